@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* IPv4 and IPv6 headers and checksums, for packets that we carry or build. */
+#ifndef MCAST_BASE_IP_H
+#define MCAST_BASE_IP_H
+
+#include "lib/base/wire.h"
+
+struct ip_header {
+	int family;
+	struct addr source;
+	struct addr destination;
+	/* For IPv6 the first next header; extension headers are payload. */
+	uint8_t protocol;
+	uint8_t ttl;
+	/* DSCP and ECN. */
+	uint8_t traffic_class;
+	size_t header_length;
+	/* As the header claims it; the bytes at hand may be fewer or more. */
+	size_t payload_length;
+};
+
+/* The length of a header without options. */
+static inline size_t ip_header_size(int family)
+{
+	return family == AF_INET ? 20 : 40;
+}
+
+/* False unless a whole, consistent header is there. Ignores the checksum. */
+bool ip_header_decode(const uint8_t *packet, size_t length,
+		      struct ip_header *header);
+
+/* Writes a header without options; header_length is not read. */
+void ip_header_encode(struct wire_writer *out, const struct ip_header *header);
+
+/* Rewrites the TTL or hop limit of a packet that has been decoded. */
+void ip_set_ttl(uint8_t *packet, const struct ip_header *header, uint8_t ttl);
+
+/*
+ * The checksum of a PIM, IGMP or ICMPv6 message, in host byte order: over the
+ * message alone for IPv4, with the pseudo-header for IPv6. It is zero over a
+ * message that holds its right checksum.
+ */
+uint16_t ip_checksum(int family, struct addr source, struct addr destination,
+		     uint8_t protocol, const uint8_t *message, size_t length);
+
+#endif
