@@ -1,0 +1,115 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The management plane. The YANG tree in libfrr's northbound is the only store
+ * of configuration; each protocol joins in with one struct mgmt_module:
+ *
+ *   commands (edit.h) or gRPC -> candidate -> validate() -> running -> apply()
+ *   show running-config       <- write(), write_interface()  <- running
+ *   operational data          <- state sources (state.h)     <- engines
+ *
+ * Call mgmt_register() and install_element() from the daemon's init(). All
+ * paths are in the notation of tree.h. These models are always loaded:
+ * ietf-interfaces, ietf-ip, ietf-routing and ietf-access-control-list.
+ */
+#ifndef MCAST_MGMT_MGMT_H
+#define MCAST_MGMT_MGMT_H
+
+#include "lib/mgmt/state.h"
+#include "lib/mgmt/tree.h"
+
+#include <lib/vty.h>
+
+#define MGMT_PROTOCOLS "/ietf-routing:routing/control-plane-protocols"
+#define MGMT_PROTOCOL MGMT_PROTOCOLS "/control-plane-protocol"
+
+/* A list of strings that ends in NULL. */
+#define MGMT_LIST(...) ((const char *const[]){ __VA_ARGS__, NULL })
+
+struct mgmt_error {
+	char text[1024];
+};
+
+struct mgmt_model {
+	const char *name;
+	/* Only those that work. NULL for none. */
+	const char *const *features;
+};
+
+struct mgmt_action {
+	const char *path;
+	/*
+	 * The input, already validated, is below @action and the keys of its
+	 * target are above: tree_str(action, "../address").
+	 */
+	bool (*run)(const struct lyd_node *action, struct mgmt_error *error);
+};
+
+/* Any member may be NULL. Each array ends in a zeroed element. */
+struct mgmt_module {
+	/* Embedded modules to implement, augments and deviations included. */
+	const struct mgmt_model *models;
+	/*
+	 * The configuration that this module serves, as paths without keys.
+	 * What no module serves is refused. Within these subtrees, a node that
+	 * apply() does not read must be refused or deviated away.
+	 */
+	const char *const *subtrees;
+	/*
+	 * Lists and presence containers that mean nothing when empty. Commands
+	 * remove them with their last content. MGMT_PROTOCOL is one already.
+	 */
+	const char *const *scaffolding;
+
+	/* Checks a whole candidate that has passed the models' own rules. */
+	bool (*validate)(const struct lyd_node *root, struct mgmt_error *error);
+	/*
+	 * Called after a commit that changed one of the subtrees, deleted it,
+	 * or changed a policy. Read all of it into plain structs and let the
+	 * engine reconcile. Keep no pointer into the tree.
+	 */
+	void (*apply)(const struct lyd_node *root);
+
+	/* Top-level lines of the running configuration. */
+	void (*write)(struct vty *vty, const struct lyd_node *root);
+	/* Lines inside `interface NAME`, each with one leading space. */
+	void (*write_interface)(struct vty *vty, const struct lyd_node *root,
+				const char *name);
+
+	const struct state_source *state;
+	const struct mgmt_action *actions;
+};
+
+void mgmt_register(const struct mgmt_module *module);
+
+/* Returns false. The text gains the path of @node, which may be NULL. */
+bool mgmt_refuse(struct mgmt_error *error, const struct lyd_node *node,
+		 const char *format, ...) __attribute__((format(printf, 3, 4)));
+
+/* The root of the running configuration, until the next commit. */
+const struct lyd_node *mgmt_running(void);
+
+/*
+ * The control-plane-protocol entry of a type such as "ietf-msdp:msdp",
+ * whatever its name, or NULL. Validation allows one of each type.
+ */
+const struct lyd_node *mgmt_protocol(const struct lyd_node *root,
+				     const char *type);
+
+/* For front ends other than commands. */
+
+struct nb_config;
+struct nb_context;
+
+/* Validates, commits and applies. Having nothing to change is success. */
+bool mgmt_commit(struct nb_context *context, struct nb_config *candidate,
+		 struct mgmt_error *error);
+
+/* Runs an action given as RFC 7951 JSON from the root down. */
+bool mgmt_run_action(const char *json, struct mgmt_error *error);
+
+/* For daemon.c: after init(), after start(), and after stop(). */
+void mgmt_init(void);
+void mgmt_start(void);
+void mgmt_finish(void);
+
+#endif
