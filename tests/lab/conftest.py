@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""What every lab test gets. The library is described in tools/netlab.
+
+A network takes seconds to start, so tests share one through a module or class
+fixture, and keep out of each other's way by using a new group each.
+"""
+
+import itertools
+import os
+
+import pytest
+
+from labrun.sandbox import MARKER
+from netlab import Network
+
+_numbers = itertools.count(1)
+
+
+def pytest_collection_finish(session):
+    if not os.path.exists(MARKER) and not session.config.option.collectonly:
+        pytest.exit("lab tests run in the lab: "
+                    "tools/lab /usr/bin/python3 -m pytest tests/lab", 2)
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport():
+    report = (yield).get_result()
+    if report.failed:
+        for network in Network.running:
+            report.sections.append(("routers", network.report()))
+
+
+@pytest.fixture(autouse=True)
+def _tidy_shared_networks():
+    """End a test's traffic, and blame it for any daemon that died."""
+    yield
+    for network in Network.running:
+        network.quiesce()
+        network.check()
+
+
+@pytest.fixture
+def net():
+    """An empty IPv4 network for one test."""
+    with Network() as network:
+        yield network
+
+
+@pytest.fixture
+def new_group():
+    """Makes groups that no other test uses."""
+    def make(family=4, ssm=False):
+        number = next(_numbers)
+        if family == 6:
+            return f"{'ff3e' if ssm else 'ff0e'}::8000:{number:x}"
+        return f"{232 if ssm else 239}.1.{number >> 8}.{number & 255}"
+    return make
+
+
+@pytest.fixture
+def group(new_group):
+    """A new any-source IPv4 group."""
+    return new_group()

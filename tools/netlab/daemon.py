@@ -1,0 +1,164 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""One routing daemon: its process, its log and its vty socket."""
+
+import os
+import signal
+import socket
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+from labrun import CHECKOUT
+
+from .node import CommandError, Node
+from .wait import PATIENCE, wait_for
+
+BUILD = Path(CHECKOUT, os.environ.get("FRR_MCAST_BUILD", "build"))
+_DEBIAN = Path("/usr/lib/frr")
+
+
+class DaemonError(AssertionError):
+    """A daemon is missing, has crashed or did not exit cleanly."""
+
+
+@dataclass(frozen=True)
+class Suite:
+    """Whose multicast programs a router runs. The rest are always Debian's."""
+
+    name: str
+    vtysh: Path
+    pimd: Path
+    msdpd: Path | None
+
+    def __repr__(self) -> str:
+        return self.name
+
+    def program(self, daemon: str) -> Path | None:
+        """None where pimd speaks MSDP itself."""
+        own = {"pimd": self.pimd, "msdpd": self.msdpd}
+        return own.get(daemon, _DEBIAN / daemon)
+
+
+OURS = Suite("ours", BUILD / "vtysh/vtysh", BUILD / "pimd-ext/pimd",
+             BUILD / "msdpd/msdpd")
+FRR = Suite("frr", Path("/usr/bin/vtysh"), _DEBIAN / "pimd", None)
+
+
+def _describe(status: int) -> str:
+    if status < 0:
+        return f"was killed by {signal.Signals(-status).name}"
+    return f"exited with status {status}"
+
+
+class Daemon:
+    """Runs in the foreground, so that its exit status is known."""
+
+    def __init__(self, node: Node, name: str, program: Path) -> None:
+        self.node = node
+        self.name = name
+        self.program = program
+        self.arguments: list[str] = []
+        self.process: subprocess.Popen[bytes] | None = None
+        self._log = Path("/var/log/frr", node.name, f"{name}.log")
+        self._vty_path = f"/run/frr/{node.name}/{name}.vty"
+        self._vty: socket.socket | None = None
+
+    def __repr__(self) -> str:
+        return f"{self.name} on {self.node}"
+
+    @property
+    def ours(self) -> bool:
+        return self.program.is_relative_to(BUILD)
+
+    def log(self) -> str:
+        """Standard output and error of every run so far."""
+        if not self._log.exists():
+            return ""
+        return self._log.read_text(errors="replace")
+
+    def spawn(self) -> None:
+        """Start without waiting, so that several can start at once."""
+        if self.process:
+            raise DaemonError(f"{self} is running already")
+        if not self.program.exists():
+            raise DaemonError(f"{self.program} is missing; run tools/build")
+        with open(self._log, "ab") as log, self.node.entered():
+            self.process = subprocess.Popen(
+                [str(self.program), "-N", self.node.name, "-P", "0",
+                 "--log", "stdout", *self.arguments],
+                stdin=subprocess.DEVNULL, stdout=log, stderr=log,
+                start_new_session=True)
+
+    def wait_ready(self) -> None:
+        wait_for(f"{self} to start", self._connect)
+        self.command("enable")
+
+    def start(self) -> None:
+        """Start with no configuration; see Router.start and Router.load."""
+        self.spawn()
+        self.wait_ready()
+
+    def _connect(self) -> bool:
+        self.check()
+        vty = socket.socket(socket.AF_UNIX)
+        if vty.connect_ex(self._vty_path):
+            vty.close()
+            return False
+        vty.settimeout(PATIENCE)
+        self._vty = vty
+        return True
+
+    def command(self, line: str) -> str:
+        """Run one command the way vtysh does, without the cost of vtysh."""
+        self.check()
+        if not self._vty:
+            raise DaemonError(f"{self} is not running")
+        self._vty.sendall(line.encode() + b"\0")
+        reply = bytearray()
+        # A reply ends with three zero bytes and the command's status.
+        while reply[-4:-1] != b"\0\0\0":
+            piece = self._vty.recv(1 << 16)
+            if not piece:
+                raise self._error(f"hung up on {line!r}")
+            reply += piece
+        text = reply[:-4].decode(errors="replace")
+        if reply[-1]:
+            raise CommandError(f"{self} refused {line!r}: {text}")
+        return text
+
+    def _error(self, what: str) -> DaemonError:
+        tail = "\n".join(self.log().splitlines()[-60:])
+        return DaemonError(f"{self} {what}\n{tail}")
+
+    def check(self) -> None:
+        """Raise DaemonError if it has ended without being told to."""
+        if self.process and self.process.poll() is not None:
+            raise self._error(_describe(self._reap()))
+
+    def _reap(self) -> int:
+        assert self.process
+        try:
+            status = self.process.wait(PATIENCE)
+        except subprocess.TimeoutExpired:
+            self.kill()
+            raise self._error("did not exit when told to") from None
+        self.process = None
+        if self._vty:
+            self._vty.close()
+            self._vty = None
+        return status
+
+    def stop(self) -> None:
+        """SIGTERM. One of ours must then exit with status 0."""
+        self.check()
+        if self.process:
+            self.process.terminate()
+            status = self._reap()
+            if status and self.ours:
+                raise self._error(f"{_describe(status)} on SIGTERM")
+
+    def kill(self) -> None:
+        """SIGKILL, as a crash that the test intends."""
+        if self.process:
+            self.process.kill()
+            self._reap()

@@ -1,0 +1,171 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""A node that runs zebra and multicast daemons."""
+
+import json
+import shutil
+import socket
+import sys
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .daemon import Daemon, DaemonError, Suite
+from .node import CommandError, Node
+
+
+@dataclass(frozen=True)
+class Route:
+    """A resolved entry of the kernel's multicast forwarding cache."""
+
+    incoming: str
+    outgoing: frozenset[str]
+    packets: int
+
+
+def _proc_address(text: str) -> str:
+    if ":" in text:
+        return socket.inet_ntop(socket.AF_INET6,
+                                socket.inet_pton(socket.AF_INET6, text))
+    return socket.inet_ntoa(int(text, 16).to_bytes(4, sys.byteorder))
+
+
+class Router(Node):
+    """Its pathspace (-N) and its namespace both bear its name.
+
+    config is its frr.conf, and may be changed until the router starts.
+    """
+
+    def __init__(self, name: str, number: int, config: str, suite: Suite,
+                 daemons: Iterable[str]) -> None:
+        super().__init__(name, number)
+        self.config = config
+        self._wanted = ("zebra", *daemons)
+        self._folders = [Path(top, name) for top in
+                         ("/etc/frr", "/run/frr", "/var/log/frr")]
+        self.daemons: dict[str, Daemon] = {}
+        self._choose(suite)
+
+    def _choose(self, suite: Suite) -> None:
+        self.suite = suite
+        before, self.daemons = self.daemons, {}
+        for name in self._wanted:
+            program = suite.program(name)
+            if name in before and before[name].program == program:
+                self.daemons[name] = before[name]
+            elif program:
+                self.daemons[name] = Daemon(self, name, program)
+
+    def address(self, family: int = 4) -> str:
+        """The loopback address."""
+        if family == 4:
+            return f"10.255.0.{self.number}"
+        return f"2001:db8:ffff::{self.number}"
+
+    def write_files(self) -> None:
+        """Make its folders, and save config as its frr.conf."""
+        for folder in self._folders:
+            folder.mkdir(exist_ok=True)
+            shutil.chown(folder, "frr", "frr")
+        files = {"frr.conf": self.config,
+                 "vtysh.conf": "service integrated-vtysh-config\n",
+                 # Each daemon logs errors if it has no file of its own.
+                 **{f"{name}.conf": "" for name in self._wanted}}
+        for name, text in files.items():
+            (self._folders[0] / name).write_text(text)
+            shutil.chown(self._folders[0] / name, "frr", "frr")
+
+    def remove_files(self) -> None:
+        for folder in self._folders:
+            shutil.rmtree(folder, ignore_errors=True)
+
+    def start(self) -> None:
+        """Start whichever daemons are not running, and load config."""
+        start_routers([self])
+
+    def switch_to(self, suite: Suite) -> None:
+        """Replace the multicast daemons, while zebra keeps running."""
+        for name in ("msdpd", "pimd"):
+            if name in self.daemons:
+                self.daemons[name].stop()
+        self._choose(suite)
+        self.start()
+
+    def vtysh_command(self, *arguments: str) -> list[str]:
+        if not self.suite.vtysh.exists():
+            raise DaemonError(f"{self.suite.vtysh} is missing; "
+                              "run tools/build")
+        return [str(self.suite.vtysh), "-N", self.name, *arguments]
+
+    def load(self) -> None:
+        """Apply frr.conf as FRR's service does. A refused line raises."""
+        output = self.run(*self.vtysh_command("--boot"))
+        # vtysh's exit status tells only of some failures.
+        if "Unknown command" in output or "Failure to communicate" in output:
+            raise CommandError(f"{self} refused its frr.conf:\n{output}")
+
+    def vtysh(self, *commands: str) -> str:
+        """Run commands through the real vtysh."""
+        return self.run(*self.vtysh_command(
+            *(word for command in commands for word in ("-c", command))))
+
+    def configure(self, *lines: str) -> str:
+        return self.vtysh("configure terminal", *lines)
+
+    def show(self, command: str, daemon: str = "") -> str:
+        """Ask one daemon directly: pimd, or msdpd if the command is MSDP's."""
+        if not daemon:
+            is_msdp = "msdp" in command and "msdpd" in self.daemons
+            daemon = "msdpd" if is_msdp else "pimd"
+        return self.daemons[daemon].command(command)
+
+    def json(self, command: str, daemon: str = "") -> Any:
+        return json.loads(self.show(command, daemon))
+
+    def neighbors(self, family: int = 4) -> set[str]:
+        """The addresses of its PIM neighbours."""
+        table = self.json(f"show {ip_word(family)} pim neighbor json")
+        return {address for link in table.values() for address in link}
+
+    def _proc_table(self, family: int, name: str) -> list[list[str]]:
+        text = self.proc_net(f"ip{'6' if family == 6 else ''}_mr_{name}")
+        return [line.split() for line in text.splitlines()[1:]]
+
+    def kernel_interfaces(self, family: int = 4) -> dict[int, str]:
+        """The kernel's multicast interfaces, by slot."""
+        return {int(row[0]): row[1] for row in self._proc_table(family, "vif")}
+
+    def kernel_routes(self, family: int = 4) -> dict[tuple[str, str], Route]:
+        """The kernel's forwarding entries, by (source, group)."""
+        names = self.kernel_interfaces(family)
+
+        def name(slot: str) -> str:
+            return names.get(int(slot.partition(":")[0]), slot)
+
+        return {
+            (_proc_address(source), _proc_address(group)):
+            Route(name(slot), frozenset(map(name, outgoing)), int(packets))
+            for group, source, slot, packets, _, _, *outgoing
+            in self._proc_table(family, "cache") if slot != "-1"}
+
+
+def ip_word(family: int) -> str:
+    """How commands name a family."""
+    return "ip" if family == 4 else "ipv6"
+
+
+def start_routers(routers: list[Router]) -> None:
+    for router in routers:
+        router.write_files()
+    idle = [daemon for router in routers for daemon in router.daemons.values()
+            if not daemon.process]
+    # A client that finds no zebra waits a while before it tries again.
+    for wave in ([daemon for daemon in idle if daemon.name == "zebra"],
+                 [daemon for daemon in idle if daemon.name != "zebra"]):
+        for daemon in wave:
+            daemon.spawn()
+        for daemon in wave:
+            daemon.wait_ready()
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(Router.load, routers))
