@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Numbers of RFC 7761 4.9 that the decoder and the encoder share. */
+#ifndef MCAST_PIM_FORMAT_H
+#define MCAST_PIM_FORMAT_H
+
+#define HEADER_SIZE 4
+#define CHECKSUM_OFFSET 2
+
+#define ENCODED_FAMILY_IPV4 1
+#define ENCODED_FAMILY_IPV6 2
+#define ENCODING_NATIVE 0
+
+#define GROUP_BIDIRECTIONAL 0x80
+#define SOURCE_SPARSE 0x04
+#define SOURCE_WILDCARD 0x02
+#define SOURCE_RPT 0x01
+
+#define OPTION_HOLDTIME 1
+#define OPTION_LAN_PRUNE_DELAY 2
+#define OPTION_DR_PRIORITY 19
+#define OPTION_GENERATION_ID 20
+#define OPTION_ADDRESS_LIST 24
+#define LAN_PRUNE_DELAY_T 0x8000
+
+#define REGISTER_NULL 0x40000000
+#define ASSERT_RPT 0x80000000
+
+#endif

@@ -1,0 +1,376 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The PIM engine's state (RFC 7761 4.1). Hosts may read it, and macros.h
+ * derives the rest; only the engine writes.
+ *
+ * A route has one real timer. The RFC's timers are deadlines on the instance's
+ * clock, MSEC_NEVER while they do not run.
+ */
+#ifndef MCAST_PIM_STATE_H
+#define MCAST_PIM_STATE_H
+
+#include "lib/base/ratelimit.h"
+#include "lib/base/rng.h"
+#include "pimd-ext/pim/pim.h"
+
+PREDECL_DLIST(pim_ifaces);
+PREDECL_RBTREE_UNIQ(pim_neighbors);
+PREDECL_RBTREE_UNIQ(pim_rpfs);
+PREDECL_RBTREE_UNIQ(pim_groups);
+PREDECL_RBTREE_UNIQ(pim_sources);
+PREDECL_DLIST(pim_rpf_users);
+PREDECL_LIST(pim_dirty);
+
+struct pim_counters {
+	uint64_t received[PIM_TYPE_COUNT];
+	uint64_t sent[PIM_TYPE_COUNT];
+	/* Received and dropped: malformed, unsupported, or not permitted. */
+	uint64_t errors[PIM_TYPE_COUNT];
+	/* Of those, the ones with a wrong checksum and the other malformed. */
+	uint64_t checksum_errors;
+	uint64_t format_errors;
+	/* Neighbours, routes and flows that a limit kept out. */
+	uint64_t refused;
+	msec_t since;
+};
+
+struct pim_neighbor {
+	struct pim_neighbors_item in_iface;
+	/* NULL once it is gone; routes let go of it in their own time. */
+	struct pim_iface *iface;
+	unsigned int references;
+	/* Counts changes of the generation ID. */
+	uint8_t restarts;
+
+	struct addr address;
+	struct addr *secondaries;
+	size_t secondary_count;
+	struct pim_hello hello;
+	struct timer liveness;
+	msec_t since;
+};
+
+struct pim_iface {
+	struct pim_ifaces_item in_instance;
+	struct pim *pim;
+	const struct link *link;
+	struct pim_iface_config config;
+
+	/* SLOT_NONE unless it is running. */
+	slot_t slot;
+	msec_t since;
+	/* The source of our Hellos; ADDR_ANY while we send none. */
+	struct addr address;
+	uint32_t generation_id;
+	struct timer hello_timer;
+	struct timer triggered_hello;
+	/* Some neighbour may not know us yet. */
+	bool hello_owed;
+	/* Sums up our last Hello, so that a change is noticed. */
+	uint32_t hello_digest;
+
+	struct pim_neighbors_head neighbors;
+	struct addr dr;
+	bool i_am_dr;
+	msec_t dr_since;
+	uint32_t dr_changes;
+	/* The effective values of 4.3.3. */
+	msec_t propagation_delay;
+	msec_t override_interval;
+	bool suppression_enabled;
+
+	struct pim_counters counters;
+};
+
+/* The way towards one source or RP, shared by all routes that lead there. */
+struct pim_rpf {
+	struct pim_rpfs_item in_instance;
+	struct pim *pim;
+	struct addr address;
+	struct pim_rpf_users_head users;
+	unsigned int references;
+
+	/* What the host said. Until it has, the links' subnets stand in. */
+	bool answered;
+	struct pim_unicast_route route;
+
+	/* RPF_interface(), MRIB.next_hop() and NBR() of that. */
+	slot_t slot;
+	struct addr next_hop;
+	struct pim_neighbor *neighbor;
+	bool connected;
+};
+
+struct pim_mapping {
+	struct pim_static_rp config;
+	struct pim_rpf *rpf;
+	msec_t since;
+};
+
+enum pim_join_state {
+	PIM_JOIN_NO_INFO,
+	PIM_JOIN_JOINED,
+	PIM_JOIN_PRUNE_PENDING,
+};
+
+enum pim_rpt_state {
+	PIM_RPT_NO_INFO,
+	PIM_RPT_PRUNED,
+	PIM_RPT_PRUNE_PENDING,
+	PIM_RPT_PRUNED_TMP,
+	PIM_RPT_PRUNE_PENDING_TMP,
+};
+
+enum pim_register_state {
+	PIM_REGISTER_NO_INFO,
+	PIM_REGISTER_JOIN,
+	PIM_REGISTER_JOIN_PENDING,
+	PIM_REGISTER_PRUNE,
+};
+
+/* Assert state other than NoInfo. */
+struct pim_contest {
+	/* NULL if we won. */
+	struct pim_neighbor *winner;
+	struct pim_metric metric;
+	msec_t expiry;
+	msec_t since;
+	uint8_t winner_restarts;
+	bool on_rpf_interface;
+};
+
+/* What a route knows about one interface. */
+struct pim_branch {
+	struct pim_branch *next;
+	slot_t slot;
+	enum interest local : 8;
+	enum pim_join_state join : 8;
+	enum pim_rpt_state rpt : 8;
+	msec_t since;
+	/* ET and PPT. Only read in a state that runs them. */
+	msec_t join_expiry;
+	msec_t join_prune_pending;
+	msec_t rpt_expiry;
+	msec_t rpt_prune_pending;
+	struct pim_contest *contest;
+};
+
+/* (*,G) state, or a source's (S,G) and (S,G,rpt) state together. */
+struct pim_route {
+	struct pim_sources_item in_group;
+	struct pim_rpf_users_item in_rpf;
+	struct pim_dirty_item in_dirty;
+	struct pim_group *group;
+	/* ADDR_ANY for (*,G). */
+	struct addr source;
+	/* Towards the source or RP; NULL for a group without an RP. */
+	struct pim_rpf *rpf;
+	struct pim_branch *branches;
+	struct timer timer;
+	msec_t since;
+
+	/* The RPF' that we have joined, if any. */
+	struct pim_neighbor *upstream;
+	/* JT, OT, KAT and RST. */
+	msec_t join_due;
+	msec_t override_due;
+	msec_t keepalive_expiry;
+	msec_t register_stop_expiry;
+	/* As RP: how long the last Register vouches for the source. */
+	msec_t registered_expiry;
+	/* How long the last packet keeps the forwarding entry. */
+	msec_t flow_expiry;
+
+	/* What the host has, while @installed, and its last counters. */
+	struct pim_entry entry;
+	uint32_t packets;
+	uint32_t strays;
+	struct pim_handover *handover;
+	/* Where the flow was first seen. */
+	slot_t arrival;
+
+	uint8_t upstream_restarts;
+	enum pim_register_state register_state : 8;
+	bool dirty : 1;
+	bool counted : 1;
+	bool joined : 1;
+	bool upstream_won_assert : 1;
+	bool spt_bit : 1;
+	bool rpt_pruned : 1;
+	bool rpt_diverted : 1;
+	bool installed : 1;
+	bool unwanted : 1;
+	bool handover_spent : 1;
+	/* MSDP has told us of the source, or been told of it by us. */
+	bool remote : 1;
+	bool announced : 1;
+	bool first_packet_owed : 1;
+};
+
+/* All that sources take from their group. A change re-evaluates them. */
+struct pim_inheritance {
+	struct ifset joins;
+	struct ifset include;
+	struct ifset lost_assert;
+	/* RPF'(*,G). */
+	struct pim_neighbor *rpf_prime;
+	slot_t rp_slot;
+	bool i_am_rp;
+	bool join_desired;
+};
+
+struct pim_group {
+	struct pim_groups_item in_instance;
+	struct pim *pim;
+	struct addr address;
+	bool ssm;
+	bool switch_to_spt;
+	/* MSDP has been told that we are the RP and have receivers. */
+	bool announced;
+	/* Always there; pim_route_exists() says whether it holds anything. */
+	struct pim_route star;
+	struct pim_inheritance shared;
+	struct pim_sources_head sources;
+};
+
+/* Join/Prune entries that wait to be packed. */
+struct pim_outbox {
+	struct pim_outbox_item *items;
+	size_t count;
+	size_t capacity;
+};
+
+struct pim {
+	int family;
+	struct timer_queue *timers;
+	const struct pim_ops *ops;
+	void *host;
+	struct rng rng;
+	/* Its static RPs are in @mappings instead. */
+	struct pim_config config;
+	struct pim_mapping *mappings;
+	size_t mapping_count;
+
+	struct pim_ifaces_head ifaces;
+	struct pim_iface *slots[SLOT_COUNT];
+	/* Stopped, but not free until no route can mention them. */
+	struct ifset retired;
+	/* Running, with a boundary. */
+	struct ifset bounded;
+
+	struct pim_rpfs_head rpfs;
+	bool rpfs_stale;
+
+	struct pim_groups_head groups;
+	uint32_t route_count;
+	uint32_t unwanted_count;
+	uint32_t handover_count;
+
+	struct pim_dirty_head dirty;
+	struct timer settle_timer;
+	struct timer retry_timer;
+	/* A walk over all groups: whether one is due, and how far one got. */
+	bool sweep_due;
+	bool sweeping;
+	struct addr sweep_from;
+
+	struct pim_outbox outbox;
+	/* Keeps our periodic Joins out of step with other routers'. */
+	msec_t join_phase;
+
+	struct pim_counters counters;
+	struct ratelimit log_limit;
+	struct ratelimit event_limit;
+};
+
+static inline int pim_neighbor_compare(const struct pim_neighbor *a,
+				       const struct pim_neighbor *b)
+{
+	return addr_compare(a->address, b->address);
+}
+
+static inline int pim_rpf_compare(const struct pim_rpf *a,
+				  const struct pim_rpf *b)
+{
+	return addr_compare(a->address, b->address);
+}
+
+static inline int pim_group_compare(const struct pim_group *a,
+				    const struct pim_group *b)
+{
+	return addr_compare(a->address, b->address);
+}
+
+static inline int pim_route_compare(const struct pim_route *a,
+				    const struct pim_route *b)
+{
+	return addr_compare(a->source, b->source);
+}
+
+DECLARE_DLIST(pim_ifaces, struct pim_iface, in_instance);
+DECLARE_RBTREE_UNIQ(pim_neighbors, struct pim_neighbor, in_iface,
+		    pim_neighbor_compare);
+DECLARE_RBTREE_UNIQ(pim_rpfs, struct pim_rpf, in_instance, pim_rpf_compare);
+DECLARE_RBTREE_UNIQ(pim_groups, struct pim_group, in_instance,
+		    pim_group_compare);
+DECLARE_RBTREE_UNIQ(pim_sources, struct pim_route, in_group, pim_route_compare);
+DECLARE_DLIST(pim_rpf_users, struct pim_route, in_rpf);
+DECLARE_LIST(pim_dirty, struct pim_route, in_dirty);
+
+/* Walks the interfaces that a route has state for. */
+#define pim_branch_each(route, branch)                                         \
+	for (struct pim_branch *branch = (route)->branches; branch;            \
+	     (branch) = (branch)->next)
+
+/* NULL for SLOT_NONE, SLOT_REGISTER and interfaces that have stopped. */
+static inline struct pim_iface *pim_iface_at(const struct pim *pim, slot_t slot)
+{
+	return slot < SLOT_COUNT ? pim->slots[slot] : NULL;
+}
+
+static inline bool pim_route_is_star(const struct pim_route *route)
+{
+	return route == &route->group->star;
+}
+
+static inline bool pim_route_exists(const struct pim_route *route)
+{
+	return !pim_route_is_star(route) || route->branches;
+}
+
+/* RP(G), or ADDR_ANY. */
+static inline struct addr pim_group_rp(const struct pim_group *group)
+{
+	return group->star.rpf ? group->star.rpf->address : ADDR_ANY;
+}
+
+struct pim_group *pim_group_find(struct pim *pim, struct addr group);
+
+/* @source is ADDR_ANY for (*,G). */
+struct pim_route *pim_route_find(struct pim *pim, struct addr source,
+				 struct addr group);
+
+/*
+ * The next route that exists, by group and then source, with (*,G) first. A
+ * @group of ADDR_ANY starts the walk. The named route need not exist, so a
+ * walk may pause while the table changes.
+ */
+struct pim_route *pim_route_after(struct pim *pim, struct addr source,
+				  struct addr group);
+
+struct pim_branch *pim_branch_find(const struct pim_route *route, slot_t slot);
+
+struct pim_neighbor *pim_neighbor_find(struct pim_iface *iface,
+				       struct addr primary);
+
+/* The mapping that serves a group (4.7.1), or NULL. */
+const struct pim_mapping *pim_mapping_for(const struct pim *pim,
+					  struct addr group);
+
+/* The holdtime in seconds that a configured one and its interval come to. */
+uint16_t pim_holdtime(uint16_t configured, msec_t interval);
+
+/* Zeroes the counters of the instance and its interfaces. */
+void pim_clear_counters(struct pim *pim);
+
+#endif
