@@ -20,11 +20,12 @@ AM_CPPFLAGS = -iquote $(top_srcdir) -iquote $(top_builddir) $(FRR_CPPFLAGS) \
 DIALECT = -std=gnu11 -fms-extensions
 WARNINGS = -Wall -Wextra -Wno-unused-parameter -Wmissing-prototypes \
 	-Wstrict-prototypes -Wpointer-arith -Wundef -Wwrite-strings
-AM_CFLAGS = $(DIALECT) $(WARNINGS) $(WERROR) $(SANITIZERS) \
-	-fno-omit-frame-pointer -fstack-protector-strong
+HARDENING = -fno-omit-frame-pointer -fstack-protector-strong
+AM_CFLAGS = $(DIALECT) $(HARDENING) $(WARNINGS) $(WERROR) $(SANITIZERS)
 
-# Modules and libfrr's backtraces look symbols up in the executable.
-AM_LDFLAGS = -rdynamic -Wl,-z,relro,-z,now -Wl,-rpath,$(FRR_LIBDIR)
+# Modules and libfrr's backtraces look symbols up in the executable.  Binding
+# stays lazy, so that lib/abi_check.c, not the loader, reports a wrong libfrr.
+AM_LDFLAGS = -rdynamic -Wl,-rpath,$(FRR_LIBDIR)
 ARFLAGS = cr
 
 # The YANG modules register themselves from a constructor.  Nothing refers to

@@ -50,14 +50,32 @@ AC_ARG_WITH([frr-source],
 	    [], [with_frr_source=$("$srcdir/tools/setup/frr-source") || AS_EXIT([1])])
 AC_SUBST([FRR_SOURCE], [$(realpath -m "$with_frr_source")])
 
-for file in config.h lib/version.h lib/route_types.h lib/clippy; do
+for file in config.h lib/version.h lib/route_types.h lib/clippy \
+	    vtysh/vtysh_cmd.c vtysh/vtysh_clippy.c vtysh/vtysh_daemons.h; do
 	AS_IF([test ! -e "$FRR_SOURCE/$file"],
 	      [AC_MSG_ERROR([$FRR_SOURCE has no $file; omit --with-frr-source, or prepare it as docs/building.md says])])
 done
 
 AC_SUBST([FRR_LIBDIR], [$(sed -n 's/^libdir = //p' "$FRR_SOURCE/Makefile")])
+AC_SUBST([FRR_SYSCONFDIR], [$(sed -n 's/^sysconfdir = //p' "$FRR_SOURCE/Makefile")])
 AS_IF([test ! -e "$FRR_LIBDIR/libfrr.so.0"],
       [MCAST_MISSING([$FRR_LIBDIR/libfrr.so.0], [frr])])
+
+AC_MSG_CHECKING([that libfrr matches the headers])
+saved_CPPFLAGS=$CPPFLAGS
+saved_LIBS=$LIBS
+CPPFLAGS="$CPPFLAGS $LIBYANG_CFLAGS -fms-extensions -DHAVE_CONFIG_H -iquote $srcdir"
+CPPFLAGS="$CPPFLAGS -isystem $FRR_SOURCE -isystem $FRR_SOURCE/lib"
+LIBS="$FRR_LIBDIR/libfrr.so.0 -Wl,-rpath,$FRR_LIBDIR"
+AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include "lib/abi_check.c"]])],
+	       [mismatch=$(./conftest$EXEEXT 2>&1 | sed 's/^conftest: //; s/;.*//')],
+	       [mismatch="the headers in $FRR_SOURCE do not link with libfrr (see config.log)"])
+AS_IF([test -n "$mismatch"],
+      [AC_MSG_RESULT([no])
+       AC_MSG_ERROR([$mismatch; give --with-frr-source the source of the installed FRR, or run tools/build])])
+AC_MSG_RESULT([yes])
+CPPFLAGS=$saved_CPPFLAGS
+LIBS=$saved_LIBS
 
 # The IETF's YANG modules
 

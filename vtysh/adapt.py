@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Print a source file of FRR's vtysh, changed to suit our daemons.
+
+Usage: adapt.py FILE
+
+vtysh has its daemons and their commands compiled in.  The changes are few:
+msdpd becomes a client, libfrr's shared commands go to whichever of our
+daemons has them, and the commands of FRR's pimd and pim6d are dropped.  Each
+change fails the build if FRR's source no longer fits it.
+"""
+
+import re
+import sys
+from pathlib import Path
+
+
+def change(text: str, pattern: str, replacement: str) -> str:
+    text, count = re.subn(pattern, replacement, text, flags=re.MULTILINE)
+    if not count:
+        raise LookupError(pattern)
+    return text
+
+
+def daemon_sets(text: str) -> str:
+    """vtysh.h: a bit for each daemon, and sets of them for shared commands."""
+    bits = re.findall(r"^#define VTYSH_\w+\s+(0x\w+)$", text, re.MULTILINE)
+    msdpd = max(int(bit, 16) for bit in bits) << 1
+    text = change(text, r"^#define VTYSH_H$",
+                  rf"\g<0>\n#define VTYSH_MSDPD {msdpd:#x}")
+    for name in "ALL", "ACL", "INTERFACE_SUBSET", "KEYS":
+        text = change(text, rf"^#define VTYSH_{name}\b",
+                      r"\g<0> VTYSH_MSDPD |")
+    # Our pimd has no route maps, and refusing one would fail it for bgpd too.
+    return change(text, r"^(#define VTYSH_RMAP\b.*)\|VTYSH_PIMD\b", r"\1")
+
+
+def daemon_names(text: str) -> str:
+    """vtysh_daemons.h: the names that commands take, with their help."""
+    text = change(text, r"\|pimd\b", r"\g<0>|msdpd")
+    return change(text, r"For the pimd daemon\\n",
+                  r"\g<0>For the msdpd daemon\\n")
+
+
+def clients(text: str) -> str:
+    """vtysh.c: the daemons that vtysh connects to."""
+    return change(text, r'^\t\{\.name = "pimd",.*$',
+                  r'\g<0>\n\t{.name = "msdpd", .flag = VTYSH_MSDPD},')
+
+
+def commands(text: str) -> str:
+    """vtysh_cmd.c: every command of FRR's daemons, and where each goes."""
+    of_pimd = r"^DEFSH\w* \(VTYSH_PIM6?D, (\w+),(?s:.*?)\)\n\n"
+    dropped = set(re.findall(of_pimd, text, re.MULTILINE))
+    text = change(text, of_pimd, "")
+    text = re.sub(r" *install_element \(\w+, &(\w+)\);\n",
+                  lambda call: "" if call[1] in dropped else call[0], text)
+
+    # Prefix lists and key chains name their daemons instead of using a set.
+    text = change(text, r"\|VTYSH_PIM6?D\|", r"\g<0>VTYSH_PIMD|VTYSH_MSDPD|")
+    text = change(text, r"\(VTYSH_RIPD\|VTYSH_EIGRPD\|VTYSH_OSPF6D,",
+                  "(VTYSH_KEYS,")
+
+    # Our own table takes this name, and calls FRR's.
+    return change(text, r"\bvtysh_init_cmd\b", "vtysh_init_frr_cmd")
+
+
+CHANGES = {
+    "vtysh.h": daemon_sets,
+    "vtysh_daemons.h": daemon_names,
+    "vtysh.c": clients,
+    "vtysh_cmd.c": commands,
+}
+
+
+def main(path: Path) -> None:
+    text = path.read_text(encoding="utf-8")
+    try:
+        if path.name in CHANGES:
+            text = CHANGES[path.name](text)
+    except LookupError as error:
+        sys.exit(f"{path}: nothing matches {error}; "
+                 "vtysh/adapt.py does not know this version of FRR")
+    sys.stdout.buffer.write(text.encode())
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
