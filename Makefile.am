@@ -41,7 +41,7 @@ noinst_LIBRARIES =
 check_LIBRARIES =
 noinst_HEADERS =
 CLEANFILES =
-EXTRA_DIST = .clang-format tools
+EXTRA_DIST = .ci .clang-format .clang-tidy docs examples pytest.ini tools
 
 # $(call sources,PATTERN): the files of the C folders that match PATTERN.
 source_dirs = lib pimd-ext msdpd vtysh tests
@@ -49,7 +49,7 @@ sources = $(sort $(patsubst $(srcdir)/%,%,$(wildcard \
 	$(foreach dir,$(source_dirs),$(srcdir)/$(dir)/$(1) $(srcdir)/$(dir)/*/$(1)))))
 
 c_sources := $(filter-out %_clippy.c %.pb-c.c,$(call sources,*.c))
-EXTRA_DIST += $(filter-out %.pb-c.h,$(call sources,*.h))
+EXTRA_DIST += $(filter-out %.pb-c.h,$(call sources,*.h)) $(call sources,*.py)
 
 # DEFPY: a file x.c that includes "x_clippy.c" has it made by FRR's clippy.
 clippy_sources := $(shell cd $(srcdir) && \
@@ -82,6 +82,18 @@ include pimd-ext/subdir.am
 include msdpd/subdir.am
 include vtysh/subdir.am
 include tests/subdir.am
+
+# For tools/check.
+TIDY_FLAGS = $(DEFS) -iquote $(abs_top_srcdir) -iquote $(abs_top_builddir) \
+	$(FRR_CPPFLAGS) $(LIBYANG_CFLAGS) $(DIALECT) $(WARNINGS)
+
+generated-sources: $(clippy_outputs) $(proto_headers)
+own-objects: $(patsubst %.c,%.o,$(filter $(c_sources),$(SOURCES)))
+
+print-%:
+	$(info $($*))
+
+.PHONY: generated-sources own-objects
 
 AM_DISTCHECK_CONFIGURE_FLAGS = \
 	--with-frr-source=$(FRR_SOURCE) --with-ietf-yang=$(IETF_YANG)

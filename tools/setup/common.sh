@@ -23,8 +23,8 @@ logged() {
 }
 
 cache_dir() {
-	realpath -m \
-		"${FRR_MCAST_CACHE:-${XDG_CACHE_HOME:-${HOME:-$(echo ~)}/.cache}/frr-mcast}"
+	local home=~ # works without $HOME too
+	realpath -m "${FRR_MCAST_CACHE:-${XDG_CACHE_HOME:-$home/.cache}/frr-mcast}"
 }
 
 # cache_entry NAME FUNCTION: prints the directory of a cache entry, after

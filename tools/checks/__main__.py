@@ -1,0 +1,129 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""\
+Usage: tools/check [LAYER...]         whole layers; by default all of them
+       tools/check TEST...            such as tests/unit/test_addr.c or
+                                      tests/lab/test_x.py::test_y
+       tools/check LINTER... PATH...  lint only these files or folders
+
+Layers:
+  warnings   all our C compiles with -Wall -Wextra -Werror
+  unit, sim  cmocka programs, under ASan and UBSan
+  host       pytest, for whatever needs no multicast kernel
+  lab        pytest, in one run of tools/lab
+  lint       clang-format, clang-tidy, flake8, mypy and shellcheck, each of
+             which can be named alone
+
+The last line is "N passed, N failed"."""
+
+import os
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import NoReturn
+
+from checks import linters, project, suites
+from checks.tally import Tally
+
+Layers = dict[str, Callable[[list[str]], Tally]]
+
+LINTERS: Layers = {
+    "clang-format": linters.clang_format,
+    "flake8": linters.flake8,
+    "mypy": linters.mypy,
+    "shellcheck": linters.shellcheck,
+    "clang-tidy": linters.clang_tidy,
+}
+LAYERS: Layers = {
+    "warnings": suites.warnings,
+    "unit": suites.unit,
+    "sim": suites.sim,
+    "host": suites.host,
+    "lab": suites.lab,
+    **LINTERS,
+}
+
+
+def refuse(problem: str) -> NoReturn:
+    print(f"check: {problem}; see tools/check --help", file=sys.stderr)
+    sys.exit(2)
+
+
+def from_top(argument: str) -> str:
+    """Rewrite a path, which may end in ::TEST, from the top of the tree."""
+    name, colons, test = argument.partition("::")
+    if not os.path.exists(name) and not os.path.exists(name + ".c"):
+        refuse(f"{argument} is neither a layer nor a file")
+    path = Path(name).resolve()
+    if not path.is_relative_to(project.TOP):
+        refuse(f"{argument} is outside the project")
+    return f"{path.relative_to(project.TOP)}{colons}{test}"
+
+
+def layer_of(test: str) -> str:
+    match Path(test).parts:
+        case "tests", "unit" | "sim" | "lab" as folder, *_:
+            return folder
+        case "tests", _, *_:
+            return "host"
+    refuse(f"{test} is not a test")
+
+
+def plan(arguments: list[str]) -> dict[str, list[str]]:
+    """Map each layer to run to its chosen files; none stands for all."""
+    names = [name for name in arguments if name in LAYERS]
+    if "lint" in arguments:
+        names += LINTERS
+    paths = [from_top(name) for name in arguments
+             if name not in LAYERS and name != "lint"]
+
+    if not paths:
+        return {name: [] for name in names or LAYERS}
+    if names and all(name in LINTERS for name in names):
+        return {name: paths for name in names}
+
+    chosen: dict[str, list[str]] = {}
+    for path in paths:
+        chosen.setdefault(layer_of(path), []).append(path)
+        if path in ("tests/unit", "tests/sim"):
+            names.append(layer_of(path))
+    for name in names:
+        chosen[name] = []
+    return chosen
+
+
+def run(name: str, chosen: list[str]) -> Tally:
+    print(f"==> {name}")
+    start = time.monotonic()
+    try:
+        tally = LAYERS[name](chosen)
+    except project.BuildError as error:
+        tally = Tally(failures=[f"{name} (cannot build: {error})"])
+    print(f"    {'FAILED' if tally.failures else 'ok'} after "
+          f"{time.monotonic() - start:.0f} s")
+    return tally
+
+
+def main(arguments: list[str]) -> int:
+    if {"-h", "--help"} & set(arguments):
+        print(__doc__)
+        return 0
+    layers = plan(arguments)
+    os.chdir(project.TOP)
+
+    total = sum((run(name, chosen) for name, chosen in layers.items()),
+                Tally())
+    if total == Tally():
+        total.failures.append("nothing to check")
+    print()
+    for failure in total.failures:
+        print(f"FAILED {failure}")
+    print(total)
+    return 1 if total.failures else 0
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)
