@@ -62,7 +62,7 @@ $(clippy_sources:.c=.o): %.o: %_clippy.c
 # clippy leaves an unchanged output alone, hence the touch.
 %_clippy.c: %.c
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && cd $(FRR_SOURCE) && \
-		lib/clippy python/clidef.py -o $(abspath $@) $(abspath $<)
+		lib/clippy python/clidef.py -o '$(abspath $@)' '$(abspath $<)'
 	@touch $@
 
 # protobuf-c: x.proto gives x.pb-c.c and x.pb-c.h.
@@ -84,7 +84,7 @@ include vtysh/subdir.am
 include tests/subdir.am
 
 # For tools/check.
-TIDY_FLAGS = $(DEFS) -iquote $(abs_top_srcdir) -iquote $(abs_top_builddir) \
+TIDY_FLAGS = $(DEFS) -iquote '$(abs_top_srcdir)' -iquote '$(abs_top_builddir)' \
 	$(FRR_CPPFLAGS) $(LIBYANG_CFLAGS) $(DIALECT) $(WARNINGS)
 
 generated-sources: $(clippy_outputs) $(proto_headers)

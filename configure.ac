@@ -22,6 +22,11 @@ AC_DEFUN([MCAST_MISSING],
 AC_DEFUN([MCAST_LIBRARY],
 	 [PKG_CHECK_MODULES([$1], [$2], [], [MCAST_MISSING([$2], [$3])])])
 
+# MCAST_PLAIN_PATH(DIRECTORY)
+AC_DEFUN([MCAST_PLAIN_PATH],
+	 [AS_CASE([$1], [*' '*],
+		  [AC_MSG_ERROR([make cannot take the space in "$1"; move it, or set FRR_MCAST_CACHE to a path without one])])])
+
 # Tools and libraries
 
 AC_ARG_VAR([PYTHON], [Python 3 interpreter])
@@ -31,6 +36,8 @@ AS_IF([test -z "$PYTHON"], [MCAST_MISSING([python3], [python3])])
 AC_PATH_PROG([PROTOC_C], [protoc-c])
 AS_IF([test -z "$PROTOC_C"], [MCAST_MISSING([protoc-c], [protobuf-c-compiler])])
 
+m4_ifndef([PKG_PROG_PKG_CONFIG],
+	  [m4_fatal([pkg.m4 is missing; install the package pkgconf, or run tools/build])])
 PKG_PROG_PKG_CONFIG
 AS_IF([test -z "$PKG_CONFIG"], [MCAST_MISSING([pkg-config], [pkgconf])])
 
@@ -49,6 +56,7 @@ AC_ARG_WITH([frr-source],
 			    [FRR's configured source (default: from the cache)])],
 	    [], [with_frr_source=$("$srcdir/tools/setup/frr-source") || AS_EXIT([1])])
 AC_SUBST([FRR_SOURCE], [$(realpath -m "$with_frr_source")])
+MCAST_PLAIN_PATH([$FRR_SOURCE])
 
 for file in config.h lib/version.h lib/route_types.h lib/clippy \
 	    vtysh/vtysh_cmd.c vtysh/vtysh_clippy.c vtysh/vtysh_daemons.h; do
@@ -84,6 +92,7 @@ AC_ARG_WITH([ietf-yang],
 			    [the IETF's YANG modules (default: from the cache)])],
 	    [], [with_ietf_yang=$("$srcdir/tools/setup/ietf-yang") || AS_EXIT([1])])
 AC_SUBST([IETF_YANG], [$(realpath -m "$with_ietf_yang")])
+MCAST_PLAIN_PATH([$IETF_YANG])
 
 AC_SUBST([CONFIG_STATUS_DEPENDENCIES], ['$(top_srcdir)/yang/ietf-modules.txt'])
 for module in $(awk '/^@<:@a-z@:>@/ { print $1 }' "$srcdir/yang/ietf-modules.txt"); do

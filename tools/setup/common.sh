@@ -3,6 +3,9 @@
 #
 # Shared by the set-up scripts: errors, the cache and a private view of apt.
 
+# A failure inside $(...) must stop it too, or half a cache entry would count.
+shopt -s inherit_errexit
+
 # Prints one line, which names the cause and the remedy, and stops.
 die() {
 	echo "${0##*/}: $*" >&2

@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Tests that need neither root nor a multicast kernel."""
+
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def top():
+    return Path(__file__).resolve().parents[2]
+
+
+@pytest.fixture(scope="session")
+def build(top):
+    return Path(os.environ.get("FRR_MCAST_BUILD", top / "build")).resolve()
+
+
+@pytest.fixture(scope="session")
+def configured(build):
+    """Looks up a directory that configure found, such as FRR_SOURCE."""
+    makefile = (build / "Makefile").read_text()
+    return lambda name: Path(re.search(rf"(?m)^{name} = (.*)", makefile)[1])
+
+
+@pytest.fixture(scope="session")
+def run():
+    """Runs a command; further keywords are environment variables."""
+    def run(*command, cwd=None, **variables):
+        return subprocess.run(
+            command, cwd=cwd, stdin=subprocess.DEVNULL, capture_output=True,
+            text=True, timeout=120,
+            env=os.environ | {name: str(variables[name])
+                              for name in variables})
+    return run
