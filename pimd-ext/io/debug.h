@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What `debug` commands can switch on. cli/ registers the flags. */
+#ifndef MCAST_IO_DEBUG_H
+#define MCAST_IO_DEBUG_H
+
+#include "lib/mgmt/debug.h"
+
+enum debug_topic {
+	DEBUG_HELLOS,
+	DEBUG_JOINS,
+	DEBUG_REGISTERS,
+	DEBUG_ASSERTS,
+	DEBUG_EVENTS,
+	DEBUG_ROUTES,
+	DEBUG_KERNEL,
+	DEBUG_TOPIC_COUNT,
+};
+
+/* IPv4's topics, then IPv6's, then the zeroed end. */
+extern struct debug_flag pim_debug_flags[2 * DEBUG_TOPIC_COUNT + 1];
+
+static inline bool debugging(int family, enum debug_topic topic)
+{
+	return pim_debug_flags[(family == AF_INET6) * DEBUG_TOPIC_COUNT + topic]
+		.on;
+}
+
+#endif

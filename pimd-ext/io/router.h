@@ -1,0 +1,95 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A multicast router for one VRF and family: the PIM and membership engines,
+ * joined to each other, their sockets, the kernel and zebra.
+ *
+ * The northbound layer configures it through these calls, and reads its state
+ * from the engines.
+ */
+#ifndef MCAST_IO_ROUTER_H
+#define MCAST_IO_ROUTER_H
+
+#include "pimd-ext/io/membership.h"
+#include "pimd-ext/pim/state.h"
+
+PREDECL_RBTREE_UNIQ(ports);
+
+/* An interface that is configured for PIM or membership. It may be absent. */
+struct port {
+	struct ports_item in_router;
+	struct router *router;
+	struct link link;
+
+	bool pim_enabled;
+	bool membership_enabled;
+	/* Never NULL: without PIM it is passive, and serves the members. */
+	struct pim_iface *pim;
+	struct membership_port *membership;
+
+	/* The kernel's number for it, or -1. */
+	int vif;
+	/* Why an interface that is up is not used, or NULL. */
+	const char *fault;
+};
+
+struct router {
+	int family;
+	vrf_id_t vrf_id;
+	struct pim *pim;
+	struct membership_io *membership;
+	/* By name. */
+	struct ports_head ports;
+
+	/* NULL until the family is in use. */
+	struct kernel *kernel;
+	struct pim_socket *socket;
+	/* To msdpd; NULL for IPv6. */
+	struct channel *channel;
+	struct trackers *trackers;
+};
+
+static inline int port_compare(const struct port *a, const struct port *b)
+{
+	return strcmp(a->link.name, b->link.name);
+}
+
+DECLARE_RBTREE_UNIQ(ports, struct port, in_router, port_compare);
+
+/* The routers of the default VRF live from the one call to the other. */
+void routers_start(void);
+void routers_stop(void);
+
+/* NULL outside that time, as in a dry run. */
+struct router *router_get(int family);
+
+struct port *port_find(struct router *router, const char *name);
+
+static inline struct port *port_of(const struct pim_iface *iface)
+{
+	return container_of((struct link *)iface->link, struct port, link);
+}
+
+struct port_pim_config {
+	const char *name;
+	struct pim_iface_config config;
+};
+
+struct port_membership_config {
+	const char *name;
+	struct membership_port_config config;
+};
+
+/* Each takes all of the protocol's interfaces, and disables it on the rest. */
+void router_configure_pim(struct router *router,
+			  const struct pim_config *config,
+			  const struct port_pim_config *ports, size_t count);
+void router_configure_membership(struct router *router,
+				 const struct membership_config *config,
+				 const struct port_membership_config *ports,
+				 size_t count);
+
+/* Who logs the PIM engine's events and turns them into notifications. */
+void routers_on_pim_event(void (*handler)(struct router *router,
+					  const struct pim_event *event));
+
+#endif
