@@ -8,6 +8,7 @@ from pathlib import Path
 
 from .node import Interface, drain, enlarge_queue
 from .traffic import HEADER, Sender
+from .wait import wait_for
 
 _ETH_P_ALL = 3
 _SO_TIMESTAMP = 29
@@ -59,6 +60,7 @@ class Capture:
     """Records from now on. Each method sees everything up to its call."""
 
     def __init__(self, interface: Interface) -> None:
+        self._name = f"{interface.name} of {interface.node}"
         self._records: list[bytes] = []
         self._packets: list[Packet] = []
         self._socket = interface.node.socket(socket.AF_PACKET, socket.SOCK_RAW)
@@ -66,8 +68,13 @@ class Capture:
         enlarge_queue(self._socket)
         self._socket.bind((interface.name, _ETH_P_ALL))
 
+    def close(self) -> None:
+        """Stop recording. What was recorded can still be read."""
+        self._collect()
+        self._socket.close()
+
     def _collect(self) -> None:
-        for frame, stamp, _ in drain(self._socket):
+        for frame, stamp in drain(self._socket):
             seconds, micro = struct.unpack("ll", stamp)
             self._records.append(struct.pack(
                 "IIII", seconds, micro, len(frame), len(frame)) + frame)
@@ -98,6 +105,11 @@ class Capture:
         return [number for identity, number in headers
                 if identity == sender.identity
                 and (window is None or number in window)]
+
+    def wait_for_silence(self, sender: Sender, count: int = 15) -> None:
+        """Until sender sends count packets in a row that do not cross."""
+        wait_for(f"{sender} to leave {self._name}",
+                 lambda: not self.numbers(sender, sender.next_packets(count)))
 
     def save(self, path: Path, *others: "Capture") -> None:
         """Write a pcap file of this capture, followed by any others."""

@@ -53,15 +53,14 @@ def socket_family(address: str) -> socket.AddressFamily:
     return socket.AF_INET6 if family_of(address) == 6 else socket.AF_INET
 
 
-def drain(sock: socket.socket) -> Iterator[tuple[bytes, bytes, object]]:
-    """Yield the data, ancillary data and sender of each queued packet."""
-    while True:
+def drain(sock: socket.socket) -> Iterator[tuple[bytes, bytes]]:
+    """Yield the data and ancillary data of each queued packet."""
+    while sock.fileno() >= 0:
         try:
-            data, extra, _, sender = sock.recvmsg(65536, 64,
-                                                  socket.MSG_DONTWAIT)
+            data, extra, _, _ = sock.recvmsg(65536, 64, socket.MSG_DONTWAIT)
         except BlockingIOError:
             return
-        yield data, b"".join(item[2] for item in extra), sender
+        yield data, b"".join(item[2] for item in extra)
 
 
 def enlarge_queue(sock: socket.socket) -> None:

@@ -69,7 +69,8 @@ class Router(Node):
             folder.mkdir(exist_ok=True)
             shutil.chown(folder, "frr", "frr")
         files = {"frr.conf": self.config,
-                 "vtysh.conf": "service integrated-vtysh-config\n",
+                 "vtysh.conf": f"hostname {self}\n"
+                               "service integrated-vtysh-config\n",
                  # Each daemon logs errors if it has no file of its own.
                  **{f"{name}.conf": "" for name in self._wanted}}
         for name, text in files.items():

@@ -158,10 +158,9 @@ class Receiver:
         self._socket.setsockopt(level, option, request)
 
     def _collect(self) -> None:
-        if self._socket.fileno() >= 0:
-            for data, _, _ in drain(self._socket):
-                identity, number = HEADER.unpack_from(data)
-                self._seen[identity].append(number)
+        for data, _ in drain(self._socket):
+            identity, number = HEADER.unpack_from(data)
+            self._seen[identity].append(number)
 
     def leave(self) -> None:
         self._collect()

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from .capture import Capture, Packet
-from .node import Interface
+from .node import Interface, socket_family
+from .wait import wait_for
 
 HELLO = 0
 REGISTER = 1
@@ -21,6 +22,7 @@ ALL_IGMPV3_ROUTERS = "224.0.0.22"
 _ROUTER_ALERT = b"\x94\x04\0\0"
 _WILDCARD = 2
 _RPT = 1
+_NULL_REGISTER = 0x40
 
 
 def with_checksum(message: bytes) -> bytes:
@@ -69,10 +71,6 @@ def _take_address(data: bytes, flagged: bool) -> tuple[str, int, bytes]:
             data[2] if flagged else 0, data[start + size:])
 
 
-def upstream_neighbor(join_prune: Packet) -> str:
-    return _take_address(join_prune.payload[4:], False)[0]
-
-
 def entries(join_prune: Packet) -> Iterator[Entry]:
     _, _, rest = _take_address(join_prune.payload[4:], False)
     groups, rest = rest[1], rest[4:]
@@ -92,3 +90,16 @@ def joins_and_prunes(capture: Capture) -> list[Entry]:
     """Every entry of every Join/Prune message captured so far."""
     return [entry for packet in capture.pim(JOIN_PRUNE)
             for entry in entries(packet)]
+
+
+def wait_for_entry(capture: Capture, entry: Entry) -> None:
+    wait_for(str(entry), lambda: entry in joins_and_prunes(capture))
+
+
+def registers(capture: Capture, group: str) -> list[Packet]:
+    """The Registers that carry data for a group; Null-Registers do not."""
+    address = socket.inet_pton(socket_family(group), group)
+    start = 8 + (16 if len(address) == 4 else 24)
+    return [packet for packet in capture.pim(REGISTER)
+            if packet.payload.startswith(address, start)
+            and not packet.payload[4] & _NULL_REGISTER]
