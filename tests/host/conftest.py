@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Tests that need neither root nor a multicast kernel."""
+"""Tests that need no multicast kernel."""
 
 import os
 import re

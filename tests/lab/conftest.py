@@ -22,23 +22,6 @@ def pytest_collection_finish(session):
                     "tools/lab /usr/bin/python3 -m pytest tests/lab", 2)
 
 
-@pytest.hookimpl(hookwrapper=True)
-def pytest_runtest_makereport():
-    report = (yield).get_result()
-    if report.failed:
-        for network in Network.running:
-            report.sections.append(("routers", network.report()))
-
-
-@pytest.fixture(autouse=True)
-def _tidy_shared_networks():
-    """End a test's traffic, and blame it for any daemon that died."""
-    yield
-    for network in Network.running:
-        network.quiesce()
-        network.check()
-
-
 @pytest.fixture
 def net():
     """An empty IPv4 network for one test."""

@@ -103,7 +103,6 @@ def _prepare_for_frr() -> None:
 def _furnish() -> None:
     cwd = os.getcwd()
     umask = os.umask(0o022)
-    linux.mount("proc", "/proc", "proc")
     linux.mount("sysfs", "/sys", "sysfs")
     _mount_private_folders([cwd, CHECKOUT, os.path.realpath(
         os.environ.get("FRR_MCAST_CACHE", "/"))])
@@ -117,6 +116,34 @@ def _furnish() -> None:
                     struct.pack("16sH22x", b"lo", _IFF_UP))
     os.umask(umask)
     os.chdir(cwd)
+
+
+class Visit:
+    """Moves the calling thread into a lab until the block ends.
+
+    It has the running kernel, whether that routes multicast or not, and no
+    PID namespace: the caller must end the threads and processes it starts.
+    """
+
+    def __enter__(self) -> None:
+        with contextlib.ExitStack() as undo:
+            undo.callback(os.environ.update, dict(os.environ))
+            undo.callback(os.environ.clear)
+            undo.callback(os.chdir, os.getcwd())
+            homes = {kind: undo.enter_context(
+                open(f"/proc/thread-self/ns/{name}", "rb", 0))
+                for name, kind in (("net", linux.CLONE_NEWNET),
+                                   ("mnt", linux.CLONE_NEWNS))}
+            _unshare()
+            for kind, home in homes.items():
+                undo.callback(linux.setns, home.fileno(), kind)
+            # Threads share their root, and setns wants it to itself.
+            undo.callback(linux.unshare, linux.CLONE_FS)
+            _furnish()
+            self._undo = undo.pop_all()
+
+    def __exit__(self, *_: object) -> None:
+        self._undo.close()
 
 
 def _execute(command: list[str]) -> int:
@@ -156,6 +183,7 @@ def _has_terminal() -> bool:
 
 def _init(command: list[str]) -> int:
     linux.die_with_parent()
+    linux.mount("proc", "/proc", "proc")
     _furnish()
     if _has_terminal():
         child = os.fork()

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Real multicast networks in namespaces, for the demo, tests and benchmarks.
 
-It works only inside tools/lab. A whole test:
+It works only inside tools/lab or a labrun.sandbox.Visit. A whole test:
 
     with Network() as net:
         source, viewer = net.host("source"), net.host("viewer")
@@ -26,7 +26,7 @@ DaemonError if one of ours has crashed or does not exit with status 0.
     capture   Capture: what crosses an interface, decoded or as pcap
     wire      PIM and IGMP messages made and read without the product's code
     wait      wait_for: polling
-    domains   the network of examples/, which demo narrates
+    domains   the network of examples/, which demo narrates and shell opens up
 
 Under emulation a process costs 0.1 s and a daemon or vtysh 0.5 s. So sockets
 are opened from this process, and show commands go to a daemon's vty socket.
