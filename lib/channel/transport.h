@@ -5,6 +5,9 @@
 
 #include "lib/channel/channel.h"
 
+/* Before zebra_connect(). Opening a channel before that does it too. */
+void channel_zebra_listen(enum channel_end end);
+
 /* One for each VRF, and all with the same @end. */
 struct channel *channel_zebra_open(enum channel_end end, vrf_id_t vrf_id,
 				   const struct channel_ops *ops,
