@@ -88,7 +88,7 @@ struct msdp_config {
 	const struct policy *filter_out;
 	/* Permits the SSM groups; NULL for 232.0.0.0/8. */
 	const struct policy *ssm_range;
-	/* On learned entries: in all, and for each source address. */
+	/* On learned entries, and on all the entries of one source. */
 	uint32_t sa_limit;
 	uint32_t source_limit;
 	uint8_t ttl_threshold;
@@ -110,6 +110,15 @@ struct msdp_route {
 	size_t as_path_length;
 };
 
+enum msdp_debug {
+	/* Sessions change state. */
+	MSDP_DEBUG_EVENTS,
+	/* Messages come and go. */
+	MSDP_DEBUG_PACKETS,
+	/* Entries are cached, removed and rejected. */
+	MSDP_DEBUG_INTERNAL,
+};
+
 struct msdp_ops {
 	/*
 	 * Opens a connection to the peer. Report msdp_connected() or
@@ -128,6 +137,8 @@ struct msdp_ops {
 			size_t length);
 	/* While tracked, report the route and its changes: msdp_set_route(). */
 	void (*track_route)(void *context, struct addr rp, bool track);
+	/* Optional: whether to log the topic in detail. */
+	bool (*debugging)(enum msdp_debug topic);
 };
 
 /* @name is for log lines, and is copied. */
@@ -184,7 +195,7 @@ struct msdp_sa_selector {
 	uint32_t as;
 };
 
-/* Forgets learned entries. Those of local sources are pimd's to withdraw. */
+/* Forgets learned entries. Local ones are originated anew, within limits. */
 void msdp_clear_cache(struct msdp *msdp,
 		      const struct msdp_sa_selector *selector);
 
