@@ -1,0 +1,172 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * What hosts may ask for: policies, the SSM range and limits.
+ *
+ * A limit only ever refuses new state, so members keep their service under a
+ * flood. A policy also removes state that it has stopped permitting.
+ */
+#include "pimd-ext/membership/internal.h"
+
+#include <lib/log.h>
+
+static const char *const refusal_causes[REFUSED_COUNT] = {
+	[REFUSED_GROUP_POLICY] = "the group policy denies it",
+	[REFUSED_SOURCE_POLICY] = "the source policy denies it",
+	[REFUSED_SSM] = "the group is source-specific and has no ssm-map",
+	[REFUSED_VERSION] = "the interface's version has no source lists",
+	[REFUSED_GROUP_LIMIT] = "max-groups is reached",
+	[REFUSED_SOURCE_LIMIT] = "max-group-sources is reached",
+	[REFUSED_ENTRY_LIMIT] = "max-entries is reached",
+	[REFUSED_HOST_LIMIT] = "max-entries is reached for tracked hosts",
+};
+
+void admission_refuse(struct membership_interface *iface,
+		      enum membership_refusal reason, struct addr source,
+		      struct addr group)
+{
+	struct membership *membership = iface->membership;
+
+	COUNT(iface, refused[reason]);
+	iface->refused_since_query = true;
+	if (ratelimit_allows(&membership->refusal_log[reason],
+			     membership_now(iface)))
+		zlog_warn("%s on %s: not recording (%s,%s): %s",
+			  membership_protocol_name(membership->family),
+			  iface->link->name, addr_str(source), addr_str(group),
+			  refusal_causes[reason]);
+}
+
+static bool is_permitted(const struct membership_interface *iface,
+			 struct addr source, struct addr group,
+			 enum membership_refusal *reason)
+{
+	const struct membership *membership = iface->membership;
+
+	*reason = REFUSED_GROUP_POLICY;
+	if (!policy_permits_group(iface->config.group_policy, source, group))
+		return false;
+	if (addr_is_any(source)) {
+		*reason = REFUSED_SSM;
+		return !membership->ops->is_ssm(membership->host, group);
+	}
+	*reason = REFUSED_SOURCE_POLICY;
+	return policy_permits_source(iface->config.source_policy, source,
+				     group);
+}
+
+bool admission_permits(struct membership_interface *iface, struct addr source,
+		       struct addr group)
+{
+	enum membership_refusal reason;
+
+	if (is_permitted(iface, source, group, &reason))
+		return true;
+	admission_refuse(iface, reason, source, group);
+	return false;
+}
+
+static bool has_room_for_entry(struct membership_interface *iface,
+			       struct addr source, struct addr group)
+{
+	const struct membership *membership = iface->membership;
+
+	if (membership->entry_count < membership->config.max_entries)
+		return true;
+	admission_refuse(iface, REFUSED_ENTRY_LIMIT, source, group);
+	return false;
+}
+
+static void check_watermark(struct membership_interface *iface)
+{
+	struct membership *membership = iface->membership;
+	uint32_t watermark = membership->config.watermark;
+
+	if (watermark && membership->group_count >= watermark &&
+	    ratelimit_allows(&membership->watermark_log, membership_now(iface)))
+		zlog_warn(
+			"%s group count reached watermark limit %u on %s: %u groups",
+			membership_protocol_name(membership->family), watermark,
+			iface->link->name, membership->group_count);
+}
+
+struct membership_group *admission_get_group(struct membership_interface *iface,
+					     struct addr address)
+{
+	const struct membership *membership = iface->membership;
+	struct membership_group *group = membership_group_find(iface, address);
+
+	if (group)
+		return group;
+	if (membership->group_count >= membership->config.max_groups ||
+	    membership_groups_count(&iface->groups) >=
+		    iface->config.max_groups) {
+		admission_refuse(iface, REFUSED_GROUP_LIMIT, ADDR_ANY, address);
+		return NULL;
+	}
+	if (!has_room_for_entry(iface, ADDR_ANY, address))
+		return NULL;
+	group = group_new(iface, address);
+	check_watermark(iface);
+	return group;
+}
+
+struct membership_source *admission_get_source(struct membership_group *group,
+					       struct addr address)
+{
+	struct membership_interface *iface = group->iface;
+	struct membership_source *source = membership_source_find(group,
+								  address);
+
+	if (source)
+		return source;
+	if (membership_sources_count(&group->sources) >=
+	    iface->config.max_group_sources) {
+		admission_refuse(iface, REFUSED_SOURCE_LIMIT, address,
+				 group->address);
+		return NULL;
+	}
+	if (!has_room_for_entry(iface, address, group->address))
+		return NULL;
+	return source_new(group, address);
+}
+
+bool admission_allows_any_source(struct membership_group *group)
+{
+	return membership_wants_any(group) ||
+	       has_room_for_entry(group->iface, ADDR_ANY, group->address);
+}
+
+static void review_group(struct membership_group *group)
+{
+	struct membership_interface *iface = group->iface;
+	struct membership_source *source;
+
+	if (group_excludes(group) &&
+	    !admission_permits(iface, ADDR_ANY, group->address)) {
+		group_forget_exclusions(group);
+		group_switch_to_include(group);
+		memset(group->older_host_until, 0,
+		       sizeof(group->older_host_until));
+	}
+	frr_each_safe (membership_sources, &group->sources, source)
+		if (source->state == SOURCE_REQUESTED &&
+		    !admission_permits(iface, source->address, group->address))
+			source_forget(group, source);
+	group_settle(group);
+}
+
+void admission_review(struct membership_interface *iface)
+{
+	struct membership_group *group;
+
+	frr_each_safe (membership_groups, &iface->groups, group)
+		review_group(group);
+}
+
+bool admission_would_permit(const struct membership_interface *iface,
+			    struct addr source, struct addr group)
+{
+	enum membership_refusal reason;
+
+	return is_permitted(iface, source, group, &reason);
+}
