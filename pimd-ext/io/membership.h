@@ -8,7 +8,8 @@
 #ifndef MCAST_IO_MEMBERSHIP_H
 #define MCAST_IO_MEMBERSHIP_H
 
-#include "pimd-ext/membership/membership.h"
+#include "lib/mgmt/debug.h"
+#include "pimd-ext/io/membership_join.h"
 
 struct membership_io;
 struct membership_port;
@@ -56,5 +57,12 @@ void membership_port_link_changed(struct membership_port *port);
 /* NULL while the port has no configuration. */
 struct membership_interface *
 membership_port_interface(const struct membership_port *port);
+
+/* The router's own joins, on an interface that belongs to a port. */
+const struct host_stack *
+membership_host_stack(const struct membership_interface *iface);
+
+/* For debug_register(). */
+extern struct debug_flag membership_debug_flags[];
 
 #endif

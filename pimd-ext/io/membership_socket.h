@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The sockets that carry IGMP and MLD. Failures return -1 and set errno. */
+#ifndef MCAST_IO_MEMBERSHIP_SOCKET_H
+#define MCAST_IO_MEMBERSHIP_SOCKET_H
+
+#include "pimd-ext/membership/membership.h"
+
+/* Hears the messages on one interface, those of our own host included. */
+int membership_socket_listen(int family, int ifindex);
+
+/* Sends on any interface, and receives nothing. */
+int membership_socket_open_sender(int family);
+
+int membership_socket_send(int fd, int ifindex,
+			   const struct membership_packet *packet);
+
+struct sockaddr_storage membership_sockaddr(struct addr addr);
+
+#endif
