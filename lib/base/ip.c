@@ -50,8 +50,16 @@ bool ip_header_decode(const uint8_t *packet, size_t length,
 	int version = length ? packet[0] >> 4 : 0;
 
 	if (version == 4)
-		return decode_v4(&in, header) && header->header_length <= length;
+		return decode_v4(&in, header) &&
+		       header->header_length <= length;
 	return version == 6 && decode_v6(&in, header) && !in.overrun;
+}
+
+bool ip_packet_decode(const uint8_t *packet, size_t length,
+		      struct ip_header *header)
+{
+	return ip_header_decode(packet, length, header) &&
+	       header->header_length + header->payload_length <= length;
 }
 
 static void seal_v4(uint8_t *packet, size_t header_length)
@@ -96,6 +104,20 @@ void ip_set_ttl(uint8_t *packet, const struct ip_header *header, uint8_t ttl)
 		return;
 	}
 	packet[V4_TTL_OFFSET] = ttl;
+	seal_v4(packet, header->header_length);
+}
+
+void ip_inherit_congestion(uint8_t *packet, const struct ip_header *header,
+			   uint8_t outer_traffic_class)
+{
+	if (IPTOS_ECN(outer_traffic_class) != IPTOS_ECN_CE ||
+	    IPTOS_ECN(header->traffic_class) == IPTOS_ECN_NOT_ECT)
+		return;
+	if (header->family == AF_INET6) {
+		packet[1] |= IPTOS_ECN_CE << 4;
+		return;
+	}
+	packet[1] |= IPTOS_ECN_CE;
 	seal_v4(packet, header->header_length);
 }
 

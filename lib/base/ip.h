@@ -29,11 +29,19 @@ static inline size_t ip_header_size(int family)
 bool ip_header_decode(const uint8_t *packet, size_t length,
 		      struct ip_header *header);
 
+/* As ip_header_decode(), but the payload must be there too. */
+bool ip_packet_decode(const uint8_t *packet, size_t length,
+		      struct ip_header *header);
+
 /* Writes a header without options; header_length is not read. */
 void ip_header_encode(struct wire_writer *out, const struct ip_header *header);
 
 /* Rewrites the TTL or hop limit of a packet that has been decoded. */
 void ip_set_ttl(uint8_t *packet, const struct ip_header *header, uint8_t ttl);
+
+/* Passes on a tunnel's congestion mark, if the packet's sender supports ECN. */
+void ip_inherit_congestion(uint8_t *packet, const struct ip_header *header,
+			   uint8_t outer_traffic_class);
 
 /*
  * The checksum of a PIM, IGMP or ICMPv6 message, in host byte order: over the

@@ -355,9 +355,8 @@ static enum pim_error decode_assert(struct wire_reader *in, int family,
 				    struct addr sender,
 				    struct pim_assert *assertion)
 {
-	enum pim_error error = get_group_and_source(in, family,
-						    &assertion->group,
-						    &assertion->source);
+	enum pim_error error = get_group_and_source(
+		in, family, &assertion->group, &assertion->source);
 	uint32_t preference = wire_get32(in);
 
 	if (error)

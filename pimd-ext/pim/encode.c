@@ -26,8 +26,8 @@ static void put_header(struct wire_writer *out, enum pim_type type)
 
 static void put_family(struct wire_writer *out, int family)
 {
-	wire_put8(out,
-		  family == AF_INET ? ENCODED_FAMILY_IPV4 : ENCODED_FAMILY_IPV6);
+	wire_put8(out, family == AF_INET ? ENCODED_FAMILY_IPV4
+					 : ENCODED_FAMILY_IPV6);
 	wire_put8(out, ENCODING_NATIVE);
 }
 
@@ -185,7 +185,8 @@ size_t pim_join_prune_room(const struct pim_join_prune_writer *writer,
 static void begin_group_set(struct pim_join_prune_writer *writer,
 			    struct addr group)
 {
-	wire_patch8(&writer->out, HEADER_SIZE + unicast_size(writer->family) + 1,
+	wire_patch8(&writer->out,
+		    HEADER_SIZE + unicast_size(writer->family) + 1,
 		    ++writer->groups);
 	put_masked(&writer->out, writer->family, 0, group);
 	writer->group = group;
@@ -199,7 +200,8 @@ void pim_join_prune_add(struct pim_join_prune_writer *writer,
 			const struct pim_join_prune_entry *entry)
 {
 	static const uint8_t flags[] = {
-		[PIM_TREE_STAR_G] = SOURCE_SPARSE | SOURCE_WILDCARD | SOURCE_RPT,
+		[PIM_TREE_STAR_G] = SOURCE_SPARSE | SOURCE_WILDCARD |
+				    SOURCE_RPT,
 		[PIM_TREE_SG_RPT] = SOURCE_SPARSE | SOURCE_RPT,
 		[PIM_TREE_SG] = SOURCE_SPARSE,
 	};

@@ -31,8 +31,8 @@ bool pim_directly_connected(const struct pim_route *sg);
 bool pim_keepalive_running(const struct pim_route *sg);
 bool pim_i_am_rp(const struct pim_group *group);
 
-/* The conditions in CheckSwitchToSpt() and Update_SPTbit(). */
-bool pim_should_switch_to_spt(const struct pim_route *sg);
+/* What a data packet would do: CheckSwitchToSpt() and Update_SPTbit() too. */
+bool pim_packet_restarts_keepalive(const struct pim_route *sg, slot_t iif);
 bool pim_should_set_spt_bit(const struct pim_route *sg, slot_t iif);
 
 /* 4.4.1 */

@@ -185,6 +185,8 @@ struct pim_route {
 	struct pim_entry entry;
 	uint32_t packets;
 	uint32_t strays;
+	/* The packet counter when the entry began to ask for copies. */
+	uint32_t packets_before_tap;
 	struct pim_handover *handover;
 	/* Where the flow was first seen. */
 	slot_t arrival;
@@ -216,6 +218,7 @@ struct pim_inheritance {
 	struct pim_neighbor *rpf_prime;
 	slot_t rp_slot;
 	bool i_am_rp;
+	bool rp_reachable;
 	bool join_desired;
 };
 

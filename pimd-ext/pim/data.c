@@ -1,0 +1,252 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * What data packets do to state (4.2). The host reports only the few that
+ * matter; the rest show in an entry's counters when a timer would run out.
+ */
+#include <zebra.h>
+
+#include "pimd-ext/pim/internal.h"
+
+static void extend(msec_t *expiry, msec_t until)
+{
+	if (*expiry == MSEC_NEVER || until > *expiry)
+		*expiry = until;
+}
+
+static void note_packet(struct pim_route *sg, slot_t iif)
+{
+	struct pim *pim = sg->group->pim;
+	msec_t until = pim_now(pim) + pim->config.keepalive_period;
+
+	sg->flow_expiry = until;
+	if (!pim_iface_at(pim, sg->arrival))
+		sg->arrival = iif;
+	if (pim_packet_restarts_keepalive(sg, iif))
+		extend(&sg->keepalive_expiry, until);
+	pim_touch(sg);
+}
+
+static void packet_arrived(struct pim_route *sg, slot_t iif)
+{
+	slot_t accepted;
+
+	note_packet(sg, iif);
+	if (pim_should_set_spt_bit(sg, iif))
+		sg->spt_bit = true;
+	accepted = sg->spt_bit ? pim_rpf_interface(sg)
+			       : sg->group->shared.rp_slot;
+	if (iif != accepted)
+		pim_assert_on_data(sg, iif);
+}
+
+/* Packets since the counters were last read. */
+struct traffic {
+	uint32_t packets;
+	uint32_t strays;
+};
+
+static struct traffic read_traffic(struct pim_route *sg)
+{
+	struct pim_usage usage = pim_entry_usage(sg);
+	struct traffic traffic = { (uint32_t)usage.packets - sg->packets,
+				   (uint32_t)usage.strays - sg->strays };
+
+	sg->packets = usage.packets;
+	sg->strays = usage.strays;
+	return traffic;
+}
+
+static void credit_traffic(struct pim_route *sg, struct traffic traffic,
+			   msec_t last_packet)
+{
+	msec_t until = last_packet + sg->group->pim->config.keepalive_period;
+
+	extend(&sg->flow_expiry, until);
+	if (traffic.packets && pim_keepalive_running(sg) &&
+	    pim_packet_restarts_keepalive(sg, sg->entry.iif))
+		extend(&sg->keepalive_expiry, until);
+}
+
+static void poll_traffic(struct pim_route *sg, msec_t now)
+{
+	struct traffic traffic = read_traffic(sg);
+	struct pim *pim = sg->group->pim;
+
+	if (traffic.packets || traffic.strays)
+		credit_traffic(sg, traffic,
+			       now - pim->ops->idle_time(pim->host, sg->source,
+							 sg->group->address));
+}
+
+void pim_data_expire(struct pim_route *sg, msec_t now)
+{
+	if (sg->installed &&
+	    (now >= sg->keepalive_expiry || now >= sg->flow_expiry))
+		poll_traffic(sg, now);
+	if (now >= sg->keepalive_expiry || sg->group->ssm)
+		sg->keepalive_expiry = MSEC_NEVER;
+	if (now >= sg->registered_expiry)
+		sg->registered_expiry = MSEC_NEVER;
+	if (now >= sg->flow_expiry)
+		sg->flow_expiry = MSEC_NEVER;
+	if (sg->flow_expiry == MSEC_NEVER ||
+	    !pim_iface_at(sg->group->pim, sg->arrival))
+		sg->arrival = SLOT_NONE;
+}
+
+void pim_data_catch_up(struct pim_route *sg)
+{
+	pim_group_refresh(sg->group);
+	if (!sg->spt_bit && pim_entry_is_tapped(sg) &&
+	    sg->entry.iif == pim_rpf_interface(sg) &&
+	    (uint32_t)pim_entry_usage(sg).packets != sg->packets_before_tap)
+		packet_arrived(sg, sg->entry.iif);
+}
+
+void pim_relay(struct pim_route *sg, struct ifset oifs, const uint8_t *data,
+	       const struct ip_header *header, uint8_t outer_traffic_class)
+{
+	size_t length = header->header_length + header->payload_length;
+	struct pim *pim = sg->group->pim;
+	uint8_t copy[UINT16_MAX];
+
+	if (header->ttl <= 1 || length > sizeof(copy))
+		return;
+	memcpy(copy, data, length);
+	ip_set_ttl(copy, header, header->ttl - 1);
+	ip_inherit_congestion(copy, header, outer_traffic_class);
+	ifset_each (oifs, slot) {
+		const struct pim_iface *iface = pim_iface_at(pim, slot);
+
+		if (iface)
+			pim->ops->relay(pim->host, iface->link, copy, length);
+	}
+}
+
+static struct pim_route *admit_flow(struct pim_iface *iface, struct addr source,
+				    struct addr group)
+{
+	struct pim *pim = iface->pim;
+
+	if (pim_route_find(pim, ADDR_ANY, group) ||
+	    (link_has_subnet_of(iface->link, source) &&
+	     !pim_is_ssm(pim, group)))
+		return pim_route_admit(pim, source, group);
+	return pim_route_admit_unwanted(pim, source, group);
+}
+
+static bool is_flow(struct addr source, struct addr group)
+{
+	return addr_is_unicast(source) && !addr_is_link_local(source) &&
+	       addr_is_routable_group(group);
+}
+
+void pim_data_unresolved(struct pim_iface *iface, struct addr source,
+			 struct addr group)
+{
+	struct pim *pim = iface->pim;
+	struct pim_usage usage;
+	struct pim_route *sg;
+
+	if (iface->slot == SLOT_NONE || !is_flow(source, group))
+		return;
+	sg = pim_route_find(pim, source, group)
+		     ?: admit_flow(iface, source, group);
+	if (!sg)
+		return;
+
+	/* Either the report is older than the entry, or the entry was lost. */
+	if (sg->installed && !pim->ops->usage(pim->host, source, group, &usage))
+		sg->installed = false;
+	pim_group_refresh(sg->group);
+	note_packet(sg, iface->slot);
+	/* The host holds few packets, so the entry should not wait its turn. */
+	pim_evaluate(sg);
+}
+
+/* The first packet of the source tree, while the entry takes the shared one. */
+static void switch_trees(struct pim_route *sg, slot_t slot, const uint8_t *data,
+			 size_t length)
+{
+	struct ip_header header;
+	bool whole = data && ip_packet_decode(data, length, &header);
+	bool silent = pim_old_tree_is_silent(sg);
+
+	if (whole && !silent && pim_handover_stray(sg, data, &header))
+		return;
+	packet_arrived(sg, slot);
+	pim_evaluate(sg);
+	if (whole && silent)
+		pim_relay(sg,
+			  ifset_minus(pim_inherited_olist_sg(sg),
+				      ifset_of(slot)),
+			  data, &header, 0);
+}
+
+/*
+ * The host names one wrong interface in each interval, and it may be the same
+ * one every time. If the counters show a second stray stream, assume it on
+ * every interface where it would matter.
+ */
+static void unmask_strays(struct pim_route *sg, slot_t reported)
+{
+	struct pim *pim = sg->group->pim;
+	struct traffic traffic = read_traffic(sg);
+	slot_t spt = pim_rpf_interface(sg);
+
+	credit_traffic(sg, traffic, pim_now(pim));
+	if (traffic.strays <= traffic.packets + traffic.packets / 2 + 2)
+		return;
+	if (sg->upstream && !sg->spt_bit && sg->entry.iif != spt)
+		packet_arrived(sg, spt);
+	if (!traffic.packets)
+		return;
+	ifset_each (sg->entry.oifs, slot) {
+		const struct pim_iface *iface = pim_iface_at(pim, slot);
+
+		if (iface && slot != reported &&
+		    pim_neighbors_count(&iface->neighbors))
+			pim_assert_on_data(sg, slot);
+	}
+}
+
+void pim_data_stray(struct pim_iface *iface, struct addr source,
+		    struct addr group, const uint8_t *data, size_t length)
+{
+	struct pim_route *sg = pim_route_find(iface->pim, source, group);
+	slot_t slot = iface->slot;
+
+	if (!sg || !sg->installed || slot == SLOT_NONE)
+		return;
+	pim_data_catch_up(sg);
+	if (!sg->spt_bit && slot != sg->entry.iif &&
+	    pim_should_set_spt_bit(sg, slot)) {
+		switch_trees(sg, slot, data, length);
+		return;
+	}
+	packet_arrived(sg, slot);
+	if (sg->counted)
+		unmask_strays(sg, slot);
+}
+
+void pim_data_tapped(struct pim *pim, const uint8_t *data, size_t length)
+{
+	struct ip_header header;
+	struct pim_route *sg;
+
+	if (!ip_packet_decode(data, length, &header))
+		return;
+	sg = pim_route_find(pim, header.source, header.destination);
+	if (!sg || !sg->installed)
+		return;
+
+	pim_group_refresh(sg->group);
+	/* The copy may be older than the entry. */
+	if (pim_entry_is_tapped(sg))
+		packet_arrived(sg, sg->entry.iif);
+	pim_evaluate(sg);
+	pim_register_data(sg, data, &header);
+	pim_announce_data(sg, data,
+			  header.header_length + header.payload_length);
+	pim_handover_tapped(sg, data, &header);
+}

@@ -1,0 +1,393 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "pimd-ext/pim/macros.h"
+
+const struct pim_metric pim_infinite_assert_metric = {
+	.rpt = true,
+	.preference = PIM_INFINITE_PREFERENCE,
+	.metric = PIM_INFINITE_METRIC,
+};
+
+static struct pim_iface *iface_at(const struct pim_route *route, slot_t slot)
+{
+	return pim_iface_at(route->group->pim, slot);
+}
+
+static bool permits(const struct policy *policy, const struct pim_route *route)
+{
+	return policy_permits_group(policy, route->source,
+				    route->group->address);
+}
+
+bool pim_boundary_blocks_input(const struct pim_route *route, slot_t slot)
+{
+	const struct pim_iface *iface = iface_at(route, slot);
+
+	return iface && !permits(iface->config.boundary, route);
+}
+
+static struct ifset within_boundaries(const struct pim_route *route,
+				      struct ifset set)
+{
+	ifset_each (route->group->pim->bounded, slot) {
+		const struct pim_iface *iface = iface_at(route, slot);
+
+		if (ifset_has(set, slot) &&
+		    !(permits(iface->config.boundary, route) &&
+		      permits(iface->config.boundary_out, route)))
+			ifset_remove(&set, slot);
+	}
+	return set;
+}
+
+/* 4.8.1 */
+static bool is_ssm_star(const struct pim_route *route)
+{
+	return route->group->ssm && pim_route_is_star(route);
+}
+
+bool pim_i_am_rp(const struct pim_group *group)
+{
+	return group->star.rpf && group->star.rpf->route.local;
+}
+
+/* A boundary on it leaves the route without one. */
+slot_t pim_rpf_interface(const struct pim_route *route)
+{
+	if (pim_route_is_star(route) && pim_i_am_rp(route->group))
+		return SLOT_REGISTER;
+	if (!route->rpf || pim_boundary_blocks_input(route, route->rpf->slot))
+		return SLOT_NONE;
+	return route->rpf->slot;
+}
+
+bool pim_directly_connected(const struct pim_route *sg)
+{
+	return sg->rpf->connected && pim_rpf_interface(sg) != SLOT_NONE;
+}
+
+bool pim_keepalive_running(const struct pim_route *sg)
+{
+	return sg->keepalive_expiry != MSEC_NEVER;
+}
+
+bool pim_metric_is_infinite(const struct pim_metric *metric)
+{
+	return metric->rpt && metric->preference == PIM_INFINITE_PREFERENCE &&
+	       metric->metric == PIM_INFINITE_METRIC;
+}
+
+bool pim_metric_is_better(const struct pim_metric *a,
+			  const struct pim_metric *b)
+{
+	if (a->rpt != b->rpt)
+		return b->rpt;
+	if (a->preference != b->preference)
+		return a->preference < b->preference;
+	if (a->metric != b->metric)
+		return a->metric < b->metric;
+	return addr_compare(a->address, b->address) > 0;
+}
+
+/* spt_assert_metric() and rpt_assert_metric(). */
+static struct pim_metric route_metric(const struct pim_route *route,
+				      slot_t slot)
+{
+	const struct pim_iface *iface = iface_at(route, slot);
+	struct pim_metric metric = { .rpt = pim_route_is_star(route) };
+
+	if (!iface || pim_rpf_interface(route) == SLOT_NONE)
+		return pim_infinite_assert_metric;
+	if (!route->rpf->route.local) {
+		metric.preference = route->rpf->route.preference;
+		metric.metric = route->rpf->route.metric;
+	}
+	metric.address = iface->link->primary;
+	return metric;
+}
+
+static bool is_winner(const struct pim_branch *branch)
+{
+	return branch->contest && !branch->contest->winner;
+}
+
+static bool is_loser(const struct pim_branch *branch)
+{
+	return branch->contest && branch->contest->winner;
+}
+
+struct pim_neighbor *pim_lost_to(const struct pim_route *route, slot_t slot)
+{
+	const struct pim_branch *branch = pim_branch_find(route, slot);
+
+	return branch && branch->contest ? branch->contest->winner : NULL;
+}
+
+static bool lost_assert_on(const struct pim_route *route,
+			   const struct pim_branch *branch)
+{
+	struct pim_metric ours;
+
+	if (!is_loser(branch) || branch->slot == pim_rpf_interface(route))
+		return false;
+	if (pim_route_is_star(route))
+		return true;
+	ours = route_metric(route, branch->slot);
+	return pim_metric_is_better(&branch->contest->metric, &ours);
+}
+
+struct ifset pim_lost_assert(const struct pim_route *route)
+{
+	struct ifset set = {};
+
+	pim_branch_each (route, branch)
+		if (lost_assert_on(route, branch))
+			ifset_add(&set, branch->slot);
+	return set;
+}
+
+static struct ifset lost_assert_sg_rpt(const struct pim_route *sg)
+{
+	struct ifset set = {};
+
+	pim_branch_each (sg, branch)
+		if (is_loser(branch))
+			ifset_add(&set, branch->slot);
+	ifset_remove(&set, sg->group->shared.rp_slot);
+	if (sg->spt_bit)
+		ifset_remove(&set, pim_rpf_interface(sg));
+	return set;
+}
+
+struct ifset pim_joins(const struct pim_route *route)
+{
+	struct ifset set = {};
+
+	if (is_ssm_star(route))
+		return set;
+	pim_branch_each (route, branch)
+		if (branch->join != PIM_JOIN_NO_INFO &&
+		    iface_at(route, branch->slot))
+			ifset_add(&set, branch->slot);
+	if (route->register_state == PIM_REGISTER_JOIN)
+		ifset_add(&set, SLOT_REGISTER);
+	return within_boundaries(route, set);
+}
+
+struct ifset pim_prunes_sg_rpt(const struct pim_route *sg)
+{
+	struct ifset set = {};
+
+	pim_branch_each (sg, branch)
+		if (branch->rpt == PIM_RPT_PRUNED ||
+		    branch->rpt == PIM_RPT_PRUNED_TMP)
+			ifset_add(&set, branch->slot);
+	return set;
+}
+
+/* The interface has members, for whom we are the DR or the Assert winner. */
+static bool serves_members(const struct pim_route *route,
+			   const struct pim_branch *branch)
+{
+	const struct pim_iface *iface = iface_at(route, branch->slot);
+
+	return iface && branch->local == INTEREST_INCLUDE &&
+	       !is_ssm_star(route) && (iface->i_am_dr || is_winner(branch));
+}
+
+struct ifset pim_include(const struct pim_route *route)
+{
+	struct ifset set = {};
+
+	pim_branch_each (route, branch)
+		if (serves_members(route, branch) &&
+		    !lost_assert_on(route, branch))
+			ifset_add(&set, branch->slot);
+	return within_boundaries(route, set);
+}
+
+struct ifset pim_exclude(const struct pim_route *sg)
+{
+	struct ifset set = {};
+
+	pim_branch_each (sg, branch)
+		if (branch->local == INTEREST_EXCLUDE &&
+		    ifset_has(sg->group->shared.include, branch->slot))
+			ifset_add(&set, branch->slot);
+	return set;
+}
+
+static struct ifset joins_and_members(const struct pim_route *route)
+{
+	return ifset_plus(pim_joins(route), pim_include(route));
+}
+
+struct ifset pim_immediate_olist(const struct pim_route *route)
+{
+	return ifset_minus(joins_and_members(route), pim_lost_assert(route));
+}
+
+/* What a source has from (*,G), before its own Asserts are counted. */
+static struct ifset inheritance(const struct pim_route *sg)
+{
+	const struct pim_inheritance *shared = &sg->group->shared;
+	struct ifset joins = ifset_minus(shared->joins, pim_prunes_sg_rpt(sg));
+	struct ifset members = ifset_minus(shared->include, pim_exclude(sg));
+
+	return within_boundaries(sg, ifset_minus(ifset_plus(joins, members),
+						 shared->lost_assert));
+}
+
+struct ifset pim_inherited_olist_sg_rpt(const struct pim_route *sg)
+{
+	return ifset_minus(inheritance(sg), lost_assert_sg_rpt(sg));
+}
+
+struct ifset pim_inherited_olist_sg(const struct pim_route *sg)
+{
+	return ifset_minus(ifset_plus(pim_inherited_olist_sg_rpt(sg),
+				      joins_and_members(sg)),
+			   pim_lost_assert(sg));
+}
+
+struct pim_neighbor *pim_rpf_prime(const struct pim_route *route)
+{
+	slot_t slot = pim_rpf_interface(route);
+	struct pim_neighbor *winner = pim_lost_to(route, slot);
+
+	if (winner || !iface_at(route, slot))
+		return winner;
+	if (!pim_route_is_star(route) && route->rpf->connected)
+		return NULL;
+	return route->rpf->neighbor;
+}
+
+struct pim_neighbor *pim_rpf_prime_sg_rpt(const struct pim_route *sg)
+{
+	const struct pim_inheritance *shared = &sg->group->shared;
+
+	return pim_lost_to(sg, shared->rp_slot) ?: shared->rpf_prime;
+}
+
+static bool rpt_olist_is_empty(const struct pim_route *sg)
+{
+	return ifset_is_empty(pim_inherited_olist_sg_rpt(sg));
+}
+
+static bool should_switch_to_spt(const struct pim_route *sg)
+{
+	struct ifset members = ifset_minus(sg->group->shared.include,
+					   pim_exclude(sg));
+
+	return sg->group->switch_to_spt &&
+	       !ifset_is_empty(ifset_plus(members, pim_include(sg)));
+}
+
+/* SSM has no use for KAT. */
+bool pim_packet_restarts_keepalive(const struct pim_route *sg, slot_t iif)
+{
+	if (sg->group->ssm || iif == SLOT_NONE)
+		return false;
+	if (iif == pim_rpf_interface(sg) &&
+	    (pim_directly_connected(sg) || pim_join_desired(sg)))
+		return true;
+	return iif == sg->group->shared.rp_slot && !sg->spt_bit &&
+	       should_switch_to_spt(sg);
+}
+
+bool pim_should_set_spt_bit(const struct pim_route *sg, slot_t iif)
+{
+	const struct pim_inheritance *shared = &sg->group->shared;
+	const struct pim_neighbor *upstream = pim_rpf_prime(sg);
+
+	if (iif == SLOT_NONE || iif != pim_rpf_interface(sg) ||
+	    !pim_join_desired(sg))
+		return false;
+	return pim_directly_connected(sg) || iif != shared->rp_slot ||
+	       rpt_olist_is_empty(sg) ||
+	       (upstream && upstream == shared->rpf_prime) ||
+	       pim_lost_to(sg, iif);
+}
+
+/* An RP needs no tunnel to itself, and an unreachable one could not stop it. */
+bool pim_could_register(const struct pim_route *sg)
+{
+	const struct pim_inheritance *shared = &sg->group->shared;
+
+	return pim_keepalive_running(sg) && pim_directly_connected(sg) &&
+	       iface_at(sg, sg->rpf->slot)->i_am_dr && shared->rp_reachable &&
+	       !shared->i_am_rp;
+}
+
+/* At the RP, an SA does for a source what KAT does (RFC 3618 3). */
+bool pim_join_desired(const struct pim_route *route)
+{
+	bool active = pim_keepalive_running(route) ||
+		      (route->remote && route->group->shared.i_am_rp);
+
+	return !ifset_is_empty(pim_immediate_olist(route)) ||
+	       (active && !ifset_is_empty(pim_inherited_olist_sg(route)));
+}
+
+static bool trees_diverge(const struct pim_route *sg)
+{
+	return sg->group->shared.rpf_prime != pim_rpf_prime(sg);
+}
+
+bool pim_prune_desired_sg_rpt(const struct pim_route *sg)
+{
+	return sg->group->shared.join_desired &&
+	       (rpt_olist_is_empty(sg) || (sg->spt_bit && trees_diverge(sg)));
+}
+
+/* 4.5.6 */
+bool pim_prune_accompanies_join(const struct pim_route *sg)
+{
+	if (sg->spt_bit)
+		return trees_diverge(sg);
+	return rpt_olist_is_empty(sg) ||
+	       sg->group->shared.rpf_prime != pim_rpf_prime_sg_rpt(sg);
+}
+
+/* Without an RPF interface we would have nothing to forward as the winner. */
+bool pim_could_assert(const struct pim_route *route, slot_t slot)
+{
+	slot_t upstream = pim_rpf_interface(route);
+
+	if (upstream == SLOT_NONE || upstream == slot)
+		return false;
+	if (pim_route_is_star(route))
+		return ifset_has(joins_and_members(route), slot);
+	return route->spt_bit && ifset_has(ifset_plus(inheritance(route),
+						      joins_and_members(route)),
+					   slot);
+}
+
+bool pim_assert_tracking_desired(const struct pim_route *route, slot_t slot)
+{
+	const struct pim_inheritance *shared = &route->group->shared;
+	const struct pim_branch *branch = pim_branch_find(route, slot);
+
+	if ((branch && serves_members(route, branch)) ||
+	    (slot == pim_rpf_interface(route) && pim_join_desired(route)))
+		return true;
+	if (pim_route_is_star(route))
+		return pim_could_assert(route, slot);
+	return ifset_has(ifset_plus(inheritance(route), pim_joins(route)),
+			 slot) ||
+	       (slot == shared->rp_slot && shared->join_desired &&
+		!route->spt_bit);
+}
+
+struct pim_metric pim_my_assert_metric(const struct pim_route *route,
+				       slot_t slot)
+{
+	const struct pim_route *star = &route->group->star;
+
+	if (pim_could_assert(route, slot))
+		return route_metric(route, slot);
+	if (pim_could_assert(star, slot))
+		return route_metric(star, slot);
+	return pim_infinite_assert_metric;
+}

@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* An instance and its configuration. */
+#include <zebra.h>
+
+#include "pimd-ext/pim/internal.h"
+
+DEFINE_MTYPE_STATIC(MCAST, PIM_INSTANCE, "PIM instance");
+
+const struct pim_config pim_config_defaults = {
+	.keepalive_period = SECONDS(210),
+	.register_suppression_time = SECONDS(60),
+	.register_probe_time = SECONDS(5),
+	.assert_time = SECONDS(180),
+	.assert_override_interval = SECONDS(3),
+	.max_routes = 500000,
+	.max_unwanted_flows = 10000,
+};
+
+const struct pim_iface_config pim_iface_config_defaults = {
+	.dr_priority = 1,
+	.hello_interval = SECONDS(30),
+	.join_prune_interval = SECONDS(60),
+	.propagation_delay = DEFAULT_PROPAGATION_DELAY,
+	.override_interval = DEFAULT_OVERRIDE_INTERVAL,
+	.max_neighbors = 256,
+};
+
+struct pim *pim_new(int family, struct timer_queue *timers, uint64_t seed,
+		    const struct pim_ops *ops, void *host)
+{
+	struct pim *pim = XCALLOC(MTYPE_PIM_INSTANCE, sizeof(*pim));
+
+	pim->family = family;
+	pim->timers = timers;
+	pim->ops = ops;
+	pim->host = host;
+	pim->rng.state = seed;
+	pim->config = pim_config_defaults;
+	pim->join_phase = rng_between(&pim->rng, 0, SECONDS(UINT16_MAX));
+	pim->counters.since = pim_now(pim);
+	pim_ifaces_init(&pim->ifaces);
+	pim_rpfs_init(&pim->rpfs);
+	pim_groups_init(&pim->groups);
+	pim_dirty_init(&pim->dirty);
+	return pim;
+}
+
+void pim_free(struct pim *pim)
+{
+	struct pim_iface *iface;
+
+	pim_upstream_leave_all(pim, NULL);
+	pim_groups_free(pim);
+	frr_each_safe (pim_ifaces, &pim->ifaces, iface)
+		pim_iface_free(iface);
+	pim_mappings_set(pim, NULL, 0);
+	timer_stop(pim->timers, &pim->settle_timer);
+	timer_stop(pim->timers, &pim->retry_timer);
+	XFREE(MTYPE_PIM_INSTANCE, pim);
+}
+
+void pim_configure(struct pim *pim, const struct pim_config *config)
+{
+	pim->config = *config;
+	pim->config.static_rps = NULL;
+	pim->config.static_rp_count = 0;
+	pim_mappings_set(pim, config->static_rps, config->static_rp_count);
+	pim_sweep(pim);
+}
+
+uint16_t pim_holdtime(uint16_t configured, msec_t interval)
+{
+	msec_t seconds;
+
+	if (configured)
+		return configured;
+	if (interval == MSEC_NEVER)
+		return PIM_HOLDTIME_FOREVER;
+	seconds = (interval * 7 / 2 + SECONDS(1) - 1) / SECONDS(1);
+	return seconds < PIM_HOLDTIME_FOREVER ? seconds
+					      : PIM_HOLDTIME_FOREVER - 1;
+}
+
+void pim_clear_counters(struct pim *pim)
+{
+	struct pim_iface *iface;
+
+	pim->counters = (struct pim_counters){ .since = pim_now(pim) };
+	frr_each (pim_ifaces, &pim->ifaces, iface)
+		iface->counters = pim->counters;
+}

@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The DR's side of registering (4.4.1). */
+#include <zebra.h>
+
+#include "pimd-ext/pim/internal.h"
+
+/* An address that the RP can answer, in the source's subnet if there is one. */
+static struct addr routable_address(const struct link *link, struct addr source)
+{
+	struct addr found = ADDR_ANY;
+
+	for (size_t i = 0; i < link->address_count; i++) {
+		const struct link_address *address = &link->addresses[i];
+
+		if (!addr_is_unicast(address->local) ||
+		    addr_is_link_local(address->local))
+			continue;
+		if (addr_in_prefix(source, &address->subnet))
+			return address->local;
+		if (addr_is_any(found))
+			found = address->local;
+	}
+	return found;
+}
+
+static struct addr register_source(struct pim_iface *facing, struct addr source)
+{
+	struct pim *pim = facing->pim;
+	struct addr address = pim->config.register_source;
+	struct pim_iface *iface;
+
+	if (addr_is_any(address))
+		address = routable_address(facing->link, source);
+	frr_each (pim_ifaces, &pim->ifaces, iface)
+		if (addr_is_any(address) && iface->slot != SLOT_NONE)
+			address = routable_address(iface->link, source);
+	return address;
+}
+
+static void send_to_rp(const struct pim_route *sg, struct wire_writer *out,
+		       uint8_t traffic_class)
+{
+	struct pim *pim = sg->group->pim;
+	struct pim_iface *iface = pim_iface_at(pim, sg->rpf->slot);
+	struct addr source = register_source(iface, sg->source);
+
+	if (addr_is_any(source)) {
+		pim_warn(
+			pim,
+			"Cannot register (%s,%s): no PIM interface has a routable address",
+			addr_str(sg->source), addr_str(sg->group->address));
+		return;
+	}
+	pim_send_to(pim, iface, out, source, pim_group_rp(sg->group),
+		    traffic_class);
+}
+
+void pim_register_data(struct pim_route *sg, const uint8_t *data,
+		       const struct ip_header *header)
+{
+	uint8_t buffer[MAX_MESSAGE_SIZE];
+	struct wire_writer out = wire_writer(buffer, sizeof(buffer));
+
+	if (sg->register_state != PIM_REGISTER_JOIN || header->ttl <= 1)
+		return;
+	pim_encode_register(&out, data,
+			    header->header_length + header->payload_length);
+	if (out.overrun)
+		return;
+	ip_set_ttl(buffer + PIM_REGISTER_HEADER_SIZE, header, header->ttl - 1);
+	send_to_rp(sg, &out, header->traffic_class);
+}
+
+static void send_null_register(const struct pim_route *sg)
+{
+	uint8_t buffer[64];
+	struct wire_writer out = wire_writer(buffer, sizeof(buffer));
+
+	pim_encode_null_register(&out, sg->source, sg->group->address);
+	send_to_rp(sg, &out, IPTOS_PREC_INTERNETCONTROL);
+}
+
+static void enter(struct pim_route *sg, enum pim_register_state state)
+{
+	struct pim *pim = sg->group->pim;
+	msec_t suppression = pim->config.register_suppression_time;
+	msec_t probe = pim->config.register_probe_time;
+
+	sg->register_state = state;
+	sg->register_stop_expiry = MSEC_NEVER;
+	if (state == PIM_REGISTER_PRUNE) {
+		sg->register_stop_expiry = pim_now(pim) - probe +
+					   rng_between(&pim->rng,
+						       suppression / 2,
+						       suppression * 3 / 2);
+	} else if (state == PIM_REGISTER_JOIN_PENDING) {
+		sg->register_stop_expiry = pim_now(pim) + probe;
+		send_null_register(sg);
+	}
+}
+
+/* Figure 1. */
+void pim_register_update(struct pim_route *sg, msec_t now)
+{
+	if (!pim_could_register(sg))
+		enter(sg, PIM_REGISTER_NO_INFO);
+	else if (sg->register_state == PIM_REGISTER_NO_INFO)
+		enter(sg, PIM_REGISTER_JOIN);
+	else if (now >= sg->register_stop_expiry)
+		enter(sg, sg->register_state == PIM_REGISTER_PRUNE
+				  ? PIM_REGISTER_JOIN_PENDING
+				  : PIM_REGISTER_JOIN);
+}
+
+void pim_register_rp_changed(struct pim_route *sg)
+{
+	sg->registered_expiry = MSEC_NEVER;
+	if (sg->register_state != PIM_REGISTER_NO_INFO)
+		enter(sg, PIM_REGISTER_JOIN);
+}
+
+static void stop_registering(struct pim_route *sg)
+{
+	if (sg->register_state != PIM_REGISTER_JOIN &&
+	    sg->register_state != PIM_REGISTER_JOIN_PENDING)
+		return;
+	enter(sg, PIM_REGISTER_PRUNE);
+	pim_touch(sg);
+}
+
+const char *pim_register_stop_receive(struct pim *pim, struct addr sender,
+				      const struct pim_register_stop *stop)
+{
+	struct pim_group *group = pim_group_find(pim, stop->group);
+	struct pim_route *sg;
+
+	if (!group)
+		return NULL;
+	/* 6.2 */
+	if (!addr_equal(sender, pim_group_rp(group)))
+		return "the sender is not the group's RP";
+
+	if (addr_is_any(stop->source)) {
+		frr_each (pim_sources, &group->sources, sg)
+			stop_registering(sg);
+		return NULL;
+	}
+	sg = pim_route_find(pim, stop->source, stop->group);
+	if (sg)
+		stop_registering(sg);
+	return NULL;
+}

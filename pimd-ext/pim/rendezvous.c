@@ -1,0 +1,190 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The RP's work: taking Registers (4.4.2), and trading sources with MSDP. */
+#include <zebra.h>
+
+#include "pimd-ext/pim/internal.h"
+
+static void send_register_stop(struct pim *pim, struct pim_iface *iface,
+			       const struct pim_packet *packet,
+			       const struct ip_header *inner)
+{
+	struct pim_register_stop stop = { inner->destination, inner->source };
+	uint8_t buffer[64];
+	struct wire_writer out = wire_writer(buffer, sizeof(buffer));
+
+	pim_encode_register_stop(&out, &stop);
+	pim_send_to(pim, iface, &out, packet->destination, packet->source,
+		    IPTOS_PREC_INTERNETCONTROL);
+}
+
+/* With erratum 5342. */
+static msec_t keepalive_after_stop(const struct pim_config *config)
+{
+	msec_t period = config->rp_keepalive_period
+				?: 3 * config->register_suppression_time +
+					   config->register_probe_time;
+
+	return period > config->keepalive_period ? period
+						 : config->keepalive_period;
+}
+
+/* SwitchToSptDesired() always holds at the RP. Returns whether to stop. */
+static bool accept_register(struct pim_route *sg, uint8_t traffic_class,
+			    const struct pim_register *registration)
+{
+	struct pim *pim = sg->group->pim;
+	const struct ip_header *inner = &registration->inner;
+	const uint8_t *data = registration->data;
+	bool connected, stop;
+
+	pim_data_catch_up(sg);
+	connected = pim_directly_connected(sg);
+	sg->keepalive_expiry = pim_now(pim) + pim->config.keepalive_period;
+	if (data && !connected && pim_handover_registered(sg, data, inner))
+		pim_relay(sg, pim_inherited_olist_sg_rpt(sg), data, inner,
+			  traffic_class);
+
+	stop = connected || (sg->spt_bit && !sg->handover) ||
+	       ifset_is_empty(pim_inherited_olist_sg(sg));
+	if (stop)
+		sg->keepalive_expiry = pim_now(pim) +
+				       keepalive_after_stop(&pim->config);
+	sg->registered_expiry = sg->keepalive_expiry;
+
+	pim_evaluate(sg);
+	pim_announce_data(sg, data, registration->length);
+	return stop;
+}
+
+static const char *refusal(struct pim *pim, const struct pim_iface *iface,
+			   const struct ip_header *inner)
+{
+	if (!policy_permits_source(pim->config.register_accept, inner->source,
+				   inner->destination))
+		return "the register accept list denies the source";
+	if (iface && !policy_permits_group(iface->config.boundary,
+					   inner->source, inner->destination))
+		return "the interface is a boundary for the group";
+	return NULL;
+}
+
+const char *pim_register_receive(struct pim *pim, struct pim_iface *iface,
+				 const struct pim_packet *packet,
+				 const struct pim_register *registration)
+{
+	const struct ip_header *inner = &registration->inner;
+	const struct pim_mapping *mapping = pim_mapping_for(pim,
+							    inner->destination);
+	const char *fault = refusal(pim, iface, inner);
+	struct pim_route *sg = NULL;
+
+	if (!mapping ||
+	    !addr_equal(mapping->config.address, packet->destination)) {
+		fault = "it is not addressed to the group's RP";
+		pim_notify_limited(pim,
+				   (struct pim_event){
+					   .type = PIM_EVENT_INVALID_REGISTER,
+					   .iface = iface,
+					   .group = inner->destination,
+					   .rp = packet->destination,
+					   .sender = packet->source,
+				   });
+	} else if (!mapping->rpf->route.local) {
+		/* The host has yet to tell us, so do not silence the DR. */
+		return "the RP's address is not known to be ours";
+	}
+
+	if (!fault)
+		sg = pim_route_admit(pim, inner->source, inner->destination);
+	if (!sg || accept_register(sg, packet->traffic_class, registration))
+		send_register_stop(pim, iface, packet, inner);
+	return fault;
+}
+
+static bool is_in_our_domain(const struct pim_route *sg)
+{
+	return sg->registered_expiry != MSEC_NEVER ||
+	       pim_directly_connected(sg);
+}
+
+void pim_keepalive_abandon(struct pim_route *sg)
+{
+	if (!is_in_our_domain(sg))
+		sg->keepalive_expiry = MSEC_NEVER;
+}
+
+static void announce(struct pim_route *route, bool active)
+{
+	struct pim_group *group = route->group;
+	struct pim *pim = group->pim;
+
+	if (pim_route_is_star(route)) {
+		if (active != group->announced)
+			pim->ops->group_wanted(pim->host, group->address,
+					       active);
+		group->announced = active;
+	} else if (active != route->announced) {
+		route->announced = active;
+		route->first_packet_owed = active;
+		pim->ops->local_source(pim->host, route->source, group->address,
+				       pim_group_rp(group), active);
+	}
+}
+
+void pim_announce_update(struct pim_route *route)
+{
+	if (!route->group->shared.i_am_rp)
+		announce(route, false);
+	else if (pim_route_is_star(route))
+		announce(route, route->joined);
+	else
+		announce(route, pim_keepalive_running(route) &&
+					is_in_our_domain(route));
+}
+
+void pim_announce_withdraw(struct pim_route *route)
+{
+	announce(route, false);
+}
+
+void pim_announce_data(struct pim_route *sg, const uint8_t *data, size_t length)
+{
+	struct pim *pim = sg->group->pim;
+
+	if (!sg->first_packet_owed)
+		return;
+	sg->first_packet_owed = false;
+	pim_touch(sg);
+	if (data)
+		pim->ops->local_source_data(pim->host, sg->source,
+					    sg->group->address, data, length);
+}
+
+void pim_set_remote_source(struct pim *pim, struct addr source,
+			   struct addr group, bool active)
+{
+	struct pim_route *sg = active ? pim_route_get(pim, source, group)
+				      : pim_route_find(pim, source, group);
+
+	if (!sg || sg->remote == active)
+		return;
+	sg->remote = active;
+	if (!active)
+		pim_keepalive_abandon(sg);
+	pim_touch(sg);
+}
+
+void pim_remote_source_data(struct pim *pim, const uint8_t *data, size_t length)
+{
+	struct ip_header header;
+	struct pim_route *sg;
+
+	if (!ip_packet_decode(data, length, &header))
+		return;
+	sg = pim_route_find(pim, header.source, header.destination);
+	if (!sg || !sg->remote)
+		return;
+	pim_data_catch_up(sg);
+	if (sg->group->shared.i_am_rp && !sg->spt_bit && !is_in_our_domain(sg))
+		pim_relay(sg, pim_inherited_olist_sg_rpt(sg), data, &header, 0);
+}

@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* From the host's unicast routes to RPF interfaces and neighbours. */
+#include <zebra.h>
+
+#include "pimd-ext/pim/internal.h"
+
+DEFINE_MTYPE_STATIC(MCAST, PIM_RPF, "PIM RPF entry");
+DEFINE_MTYPE_STATIC(MCAST, PIM_NEXT_HOPS, "PIM next hops");
+
+struct path {
+	struct pim_iface *iface;
+	struct addr next_hop;
+	struct pim_neighbor *neighbor;
+	bool connected;
+	bool local;
+};
+
+static struct pim_iface *running_iface(struct pim *pim, int ifindex)
+{
+	struct pim_iface *iface;
+
+	frr_each (pim_ifaces, &pim->ifaces, iface)
+		if (iface->slot != SLOT_NONE && iface->link->ifindex == ifindex)
+			return iface;
+	return NULL;
+}
+
+static struct path path_through(const struct pim_rpf *rpf,
+				struct pim_iface *iface, struct addr gateway,
+				bool connected)
+{
+	bool direct = addr_is_any(gateway);
+	struct path path = {
+		.iface = iface,
+		.next_hop = direct ? rpf->address : gateway,
+		.connected = direct && connected,
+	};
+
+	path.neighbor = pim_neighbor_owning(iface, path.next_hop);
+	/* A route to an interface alone is one over a point-to-point link. */
+	if (!path.neighbor && direct && !connected &&
+	    pim_neighbors_count(&iface->neighbors) == 1)
+		path.neighbor = pim_neighbors_first(&iface->neighbors);
+	return path;
+}
+
+/* A source's first packets should not have to wait for the host's answer. */
+static struct path guess_path(const struct pim_rpf *rpf)
+{
+	struct pim_iface *iface;
+	struct path path = {};
+	bool local = false;
+
+	frr_each (pim_ifaces, &rpf->pim->ifaces, iface) {
+		if (iface->slot == SLOT_NONE)
+			continue;
+		local |= link_has_address(iface->link, rpf->address);
+		if (!path.iface &&
+		    link_has_subnet_of(iface->link, rpf->address))
+			path = path_through(rpf, iface, ADDR_ANY, true);
+	}
+	path.local = local;
+	return path;
+}
+
+/* The first next hop that is a neighbour, or else the first that runs PIM. */
+static struct path choose_path(const struct pim_rpf *rpf)
+{
+	const struct pim_unicast_route *route = &rpf->route;
+	struct path best = {};
+
+	for (size_t i = 0; i < route->next_hop_count && !best.neighbor; i++) {
+		const struct pim_next_hop *hop = &route->next_hops[i];
+		struct pim_iface *iface = running_iface(rpf->pim, hop->ifindex);
+		struct path path;
+
+		if (!iface)
+			continue;
+		path = path_through(rpf, iface, hop->gateway, route->connected);
+		if (!best.iface || path.neighbor)
+			best = path;
+	}
+	best.local = route->local;
+	return best;
+}
+
+/* Returns whether the result differs. */
+static bool resolve(struct pim_rpf *rpf)
+{
+	struct path path = rpf->answered ? choose_path(rpf) : guess_path(rpf);
+	slot_t slot = path.iface ? path.iface->slot : SLOT_NONE;
+	bool changed = slot != rpf->slot || path.neighbor != rpf->neighbor ||
+		       path.connected != rpf->connected ||
+		       path.local != rpf->route.local;
+
+	rpf->slot = slot;
+	rpf->next_hop = path.next_hop;
+	rpf->connected = path.connected;
+	rpf->route.local = path.local;
+	pim_neighbor_assign(&rpf->neighbor, path.neighbor);
+	return changed;
+}
+
+static void touch_users(struct pim_rpf *rpf)
+{
+	struct pim_route *route;
+
+	frr_each (pim_rpf_users, &rpf->users, route)
+		pim_touch(route);
+}
+
+void pim_rpfs_resolve(struct pim *pim)
+{
+	struct pim_rpf *rpf;
+
+	pim->rpfs_stale = false;
+	frr_each (pim_rpfs, &pim->rpfs, rpf)
+		if (resolve(rpf))
+			touch_users(rpf);
+}
+
+void pim_rpfs_resolve_soon(struct pim *pim)
+{
+	pim->rpfs_stale = true;
+	pim_settle_soon(pim);
+}
+
+static struct pim_rpf *rpf_find(struct pim *pim, struct addr address)
+{
+	struct pim_rpf key;
+
+	key.address = address;
+	return pim_rpfs_find(&pim->rpfs, &key);
+}
+
+struct pim_rpf *pim_rpf_get(struct pim *pim, struct addr address)
+{
+	struct pim_rpf *rpf = rpf_find(pim, address);
+
+	if (!rpf) {
+		rpf = XCALLOC(MTYPE_PIM_RPF, sizeof(*rpf));
+		rpf->pim = pim;
+		rpf->address = address;
+		pim_rpf_users_init(&rpf->users);
+		pim_rpfs_add(&pim->rpfs, rpf);
+		resolve(rpf);
+		pim->ops->track(pim->host, address);
+	}
+	rpf->references++;
+	return rpf;
+}
+
+static void free_next_hops(struct pim_rpf *rpf)
+{
+	void *next_hops = (void *)rpf->route.next_hops;
+
+	XFREE(MTYPE_PIM_NEXT_HOPS, next_hops);
+}
+
+void pim_rpf_put(struct pim_rpf *rpf)
+{
+	struct pim *pim = rpf->pim;
+
+	if (--rpf->references)
+		return;
+	pim_rpfs_del(&pim->rpfs, rpf);
+	pim->ops->untrack(pim->host, rpf->address);
+	pim_neighbor_assign(&rpf->neighbor, NULL);
+	free_next_hops(rpf);
+	XFREE(MTYPE_PIM_RPF, rpf);
+}
+
+void pim_rpf_attach(struct pim_route *route, struct pim_rpf *rpf)
+{
+	if (route->rpf) {
+		pim_rpf_users_del(&route->rpf->users, route);
+		pim_rpf_put(route->rpf);
+	}
+	route->rpf = rpf;
+	if (rpf)
+		pim_rpf_users_add_tail(&rpf->users, route);
+}
+
+void pim_set_unicast_route(struct pim *pim, struct addr addr,
+			   const struct pim_unicast_route *route)
+{
+	size_t size = route->next_hop_count * sizeof(*route->next_hops);
+	struct pim_rpf *rpf = rpf_find(pim, addr);
+
+	if (!rpf)
+		return;
+	free_next_hops(rpf);
+	rpf->answered = true;
+	rpf->route = *route;
+	rpf->route.next_hops = size ? memcpy(XMALLOC(MTYPE_PIM_NEXT_HOPS, size),
+					     route->next_hops, size)
+				    : NULL;
+	resolve(rpf);
+	touch_users(rpf);
+}
