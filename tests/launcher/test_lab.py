@@ -242,6 +242,24 @@ def test_qemu_that_fails(tmp_path):
     assert_one_line(done, 125, "did not boot (out of order)", "retry")
 
 
+@pytest.mark.skipif(not os.access("/dev/kvm", os.W_OK), reason="has no KVM")
+def test_kvm_that_fails_is_tried_once(tmp_path):
+    cache = Path(run(LAB, "--fetch", "busybox-static").stdout.decode()).parent
+    (tmp_path / "lab").mkdir()
+    for entry in filter(Path.is_dir, cache.iterdir()):
+        (tmp_path / "lab" / entry.name).symlink_to(entry)
+    fake = tmp_path / "qemu-system-x86_64"
+    fake.write_text(f"""#!/bin/sh
+        case "$*" in *"-accel kvm"*) echo tried >>"$0.log"; exit 1; esac
+        exec {shutil.which(fake.name)} "$@"\n""")
+    fake.chmod(0o755)
+    for _ in range(2):
+        done = run("env", f"PATH={tmp_path}:{os.environ['PATH']}",
+                   f"FRR_MCAST_CACHE={tmp_path}", *QEMU, "true")
+        assert (done.returncode, done.stderr) == (0, b"")
+    assert fake.with_suffix(".log").read_text() == "tried\n"
+
+
 def test_unknown_kernel_choice():
     done = run("env", "FRR_MCAST_KERNEL=xen", LAB, "true")
     assert_one_line(done, 125, "'xen'", "auto, host or qemu")

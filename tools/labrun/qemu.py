@@ -23,6 +23,7 @@ from . import CHECKOUT, EXIT_LAB_FAILED, LabError, cache, linux, relay, sandbox
 
 _QEMU = "qemu-system-x86_64"
 _BOOT_SECONDS = 120
+_KVM_BOOT_SECONDS = 15
 _GRACE_SECONDS = 10
 
 # Hardening and self-tests cost time, and protect nothing here.
@@ -76,9 +77,9 @@ class Machine:
                 stderr=self._console, start_new_session=True,
                 preexec_fn=linux.die_with_parent)
 
-    def boot(self) -> bool:
+    def boot(self, seconds: int) -> bool:
         tools = os.fsencode(os.path.join(CHECKOUT, "tools"))
-        self.kill_after(_BOOT_SECONDS)
+        self.kill_after(seconds)
         try:
             self._socket.sendall(tools.hex().encode() + b"\n")
             return self.guest.receive()[0] == relay.READY
@@ -108,19 +109,30 @@ class Machine:
         self._console.close()
 
 
+def _boot_with(kvm: bool) -> Machine:
+    with contextlib.ExitStack() as failure:
+        machine = Machine(kvm)
+        failure.callback(machine.close)
+        if not machine.boot(_KVM_BOOT_SECONDS if kvm else _BOOT_SECONDS):
+            raise LabError(f"QEMU did not boot ({machine.last_words()}); "
+                           f"remove {cache.kernel().parent} and retry")
+        failure.pop_all()
+        return machine
+
+
 def _boot() -> Machine:
-    # A /dev/kvm that opens may still not work, as in some nested machines.
-    kvm = os.access("/dev/kvm", os.R_OK | os.W_OK)
-    for accelerated in (True, False) if kvm else (False,):
-        with contextlib.ExitStack() as failure:
-            machine = Machine(accelerated)
-            failure.callback(machine.close)
-            if machine.boot():
-                failure.pop_all()
-                return machine
-            reason = machine.last_words()
-    raise LabError(f"QEMU did not boot ({reason}); remove "
-                   f"{cache.kernel().parent} and retry")
+    """In some nested machines /dev/kvm opens, but its guests hang. Finding
+    that out is slow, so it is remembered until the host restarts."""
+    host_boot = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+    useless_kvm = cache.kernel().with_name(f"no-kvm-{host_boot}")
+    if not os.access("/dev/kvm", os.R_OK | os.W_OK) or useless_kvm.exists():
+        return _boot_with(kvm=False)
+    with contextlib.suppress(LabError):
+        return _boot_with(kvm=True)
+    machine = _boot_with(kvm=False)
+    with contextlib.suppress(OSError):
+        useless_kvm.touch()
+    return machine
 
 
 def _is_interactive() -> bool:
