@@ -214,8 +214,13 @@ static void receive_own(struct pim_iface *iface, struct addr sender,
 		.expiry = pim_holdtime_end(iface->pim, message->holdtime),
 	};
 
-	while (pim_next_entry(&cursor, &request.entry))
+	while (pim_next_entry(&cursor, &request.entry)) {
+		if (request.entry.join)
+			pim_count(iface->pim, iface, joins_received);
+		else
+			pim_count(iface->pim, iface, prunes_received);
 		receive_entry(&request);
+	}
 
 	cursor = message->entries;
 	while (pim_next_entry(&cursor, &request.entry))

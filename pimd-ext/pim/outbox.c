@@ -120,6 +120,16 @@ static void make_room(struct packer *packer, struct addr group, size_t entries)
 	begin_message(packer);
 }
 
+static void add_entry(struct packer *packer,
+		      const struct pim_join_prune_entry *entry)
+{
+	if (entry->join)
+		pim_count(packer->iface->pim, packer->iface, joins_sent);
+	else
+		pim_count(packer->iface->pim, packer->iface, prunes_sent);
+	pim_join_prune_add(&packer->writer, entry);
+}
+
 /* A Join(*,G) cancels every (S,G,rpt) Prune that is not in its message. */
 static void pack_star_join(struct packer *packer,
 			   const struct pim_join_prune_entry *join)
@@ -136,14 +146,14 @@ static void pack_star_join(struct packer *packer,
 	frr_each (pim_sources, &group->sources, sg)
 		entries += pim_prune_accompanies_join(sg);
 	make_room(packer, join->group, entries);
-	pim_join_prune_add(&packer->writer, join);
+	add_entry(packer, join);
 
 	frr_each (pim_sources, &group->sources, sg) {
 		if (!pim_join_prune_room(&packer->writer, join->group))
 			break;
 		prune.source = sg->source;
 		if (pim_prune_accompanies_join(sg))
-			pim_join_prune_add(&packer->writer, &prune);
+			add_entry(packer, &prune);
 	}
 }
 
@@ -163,7 +173,7 @@ static void pack_entries(struct packer *packer,
 		    (joins && entry->tree == PIM_TREE_STAR_G))
 			continue;
 		make_room(packer, entry->group, 1);
-		pim_join_prune_add(&packer->writer, entry);
+		add_entry(packer, entry);
 	}
 }
 

@@ -81,6 +81,49 @@ uint16_t pim_holdtime(uint16_t configured, msec_t interval)
 					      : PIM_HOLDTIME_FOREVER - 1;
 }
 
+msec_t pim_rp_keepalive_period(const struct pim_config *config)
+{
+	if (config->rp_keepalive_period)
+		return config->rp_keepalive_period;
+	return 3 * config->register_suppression_time +
+	       config->register_probe_time;
+}
+
+static void forget_learnt_state(struct pim_route *route)
+{
+	pim_branch_each (route, branch) {
+		branch->join = PIM_JOIN_NO_INFO;
+		branch->rpt = PIM_RPT_NO_INFO;
+		pim_assert_forget(branch);
+	}
+	route->keepalive_expiry = MSEC_NEVER;
+	route->registered_expiry = MSEC_NEVER;
+	route->flow_expiry = MSEC_NEVER;
+	pim_handover_end(route);
+	pim_entry_remove(route);
+}
+
+void pim_clear_routes(struct pim *pim)
+{
+	struct pim_iface *iface;
+	struct pim_group *group;
+	struct pim_route *sg;
+
+	frr_each (pim_groups, &pim->groups, group) {
+		forget_learnt_state(&group->star);
+		frr_each (pim_sources, &group->sources, sg)
+			forget_learnt_state(sg);
+	}
+	pim_sweep(pim);
+
+	/* 4.3.1: on a new generation ID, neighbours repeat their Joins. */
+	frr_each (pim_ifaces, &pim->ifaces, iface) {
+		iface->generation_id = rng_next(&pim->rng);
+		if (!addr_is_any(iface->address))
+			pim_hello_send(iface);
+	}
+}
+
 void pim_clear_counters(struct pim *pim)
 {
 	struct pim_iface *iface;

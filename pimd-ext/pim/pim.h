@@ -129,6 +129,9 @@ void pim_free(struct pim *pim);
 /* Also to be called when the rules of a policy have changed. */
 void pim_configure(struct pim *pim, const struct pim_config *config);
 
+/* Forgets Joins, Asserts and flows, and keeps neighbours and members. */
+void pim_clear_routes(struct pim *pim);
+
 bool pim_is_ssm(const struct pim *pim, struct addr group);
 
 /*

@@ -20,9 +20,7 @@ static void send_register_stop(struct pim *pim, struct pim_iface *iface,
 /* With erratum 5342. */
 static msec_t keepalive_after_stop(const struct pim_config *config)
 {
-	msec_t period = config->rp_keepalive_period
-				?: 3 * config->register_suppression_time +
-					   config->register_probe_time;
+	msec_t period = pim_rp_keepalive_period(config);
 
 	return period > config->keepalive_period ? period
 						 : config->keepalive_period;

@@ -29,6 +29,11 @@ struct pim_counters {
 	/* Of those, the ones with a wrong checksum and the other malformed. */
 	uint64_t checksum_errors;
 	uint64_t format_errors;
+	/* The entries of Join/Prune messages, to us and from us. */
+	uint64_t joins_received;
+	uint64_t prunes_received;
+	uint64_t joins_sent;
+	uint64_t prunes_sent;
 	/* Neighbours, routes and flows that a limit kept out. */
 	uint64_t refused;
 	msec_t since;
@@ -372,6 +377,9 @@ const struct pim_mapping *pim_mapping_for(const struct pim *pim,
 
 /* The holdtime in seconds that a configured one and its interval come to. */
 uint16_t pim_holdtime(uint16_t configured, msec_t interval);
+
+/* RP_Keepalive_Period, configured or derived. */
+msec_t pim_rp_keepalive_period(const struct pim_config *config);
 
 /* Zeroes the counters of the instance and its interfaces. */
 void pim_clear_counters(struct pim *pim);
