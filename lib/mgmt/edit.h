@@ -66,6 +66,9 @@ void edit_delete(struct edit *edit, const char *path, ...) TREE_PATH(2);
 void edit_toggle(struct edit *edit, bool present, const char *path, ...)
 	TREE_PATH(3);
 
+/* Moves the entry of edit_at() within its user-ordered list. 0 is first. */
+void edit_place(struct edit *edit, size_t position);
+
 /*
  * Reads the configuration as it was before this command, until edit_commit().
  * Default values may be absent.

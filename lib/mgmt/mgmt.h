@@ -63,9 +63,9 @@ struct mgmt_module {
 	/* Checks a whole candidate that has passed the models' own rules. */
 	bool (*validate)(const struct lyd_node *root, struct mgmt_error *error);
 	/*
-	 * Called after a commit that changed one of the subtrees, deleted it,
-	 * or changed a policy. Read all of it into plain structs and let the
-	 * engine reconcile. Keep no pointer into the tree.
+	 * Called after every commit, in the order of registration. Read the
+	 * subtrees, which may be absent, into plain structs and let the engine
+	 * reconcile. Keep no pointer into the tree.
 	 */
 	void (*apply)(const struct lyd_node *root);
 
@@ -107,7 +107,8 @@ bool mgmt_commit(struct nb_context *context, struct nb_config *candidate,
 /* Runs an action given as RFC 7951 JSON from the root down. */
 bool mgmt_run_action(const char *json, struct mgmt_error *error);
 
-/* For daemon.c: after init(), after start(), and after stop(). */
+/* For daemon.c: before and after init(), after start(), and after stop(). */
+void mgmt_preinit(void);
 void mgmt_init(void);
 void mgmt_start(void);
 void mgmt_finish(void);

@@ -1,0 +1,328 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Decides when the shared candidate is committed: after a typed command at
+ * once, and after the lines of a file together, because a commit costs time in
+ * proportion to the whole configuration.
+ *
+ * If a file's commit is refused, its lines are run again in subsets, always in
+ * their order, and bisection finds those that must be left out.
+ */
+#include <zebra.h>
+
+#include <lib/buffer.h>
+#include <lib/frrstr.h>
+#include <lib/northbound_cli.h>
+
+#include "lib/base/mtype.h"
+#include "lib/mgmt/internal.h"
+
+DEFINE_MTYPE_STATIC(MCAST, BATCH, "Uncommitted configuration line");
+
+struct line {
+	char *text;
+	enum node_type node;
+	char *block;
+	bool included;
+	/* Why it was last left out. */
+	char *refusal;
+};
+
+static struct {
+	/* The session that is reading a file, if it has lines here. */
+	struct vty *vty;
+	struct line *lines;
+	size_t count;
+	size_t capacity;
+	/* Of the running configuration, when the first line came. */
+	uint32_t version;
+	/* Set while lines are being run again: where a refusal goes. */
+	struct mgmt_error *replay_error;
+} batch;
+
+static int (*leave_config_node)(struct vty *vty);
+
+static void reset_candidate(void)
+{
+	nb_config_replace(vty_shared_candidate_config, running_config, true);
+}
+
+static bool commit(struct vty *vty, struct mgmt_error *error)
+{
+	struct nb_context context = { .client = NB_CLIENT_CLI, .user = vty };
+
+	references_resolve(vty_shared_candidate_config->dnode);
+	if (mgmt_commit(&context, vty_shared_candidate_config, error))
+		return true;
+	reset_candidate();
+	return false;
+}
+
+static bool run_line(struct vty *vty, const struct line *line)
+{
+	vector words = cmd_make_strvec(line->text);
+	int result;
+
+	vty->node = line->node;
+	strlcpy(block_name(vty), line->block, XPATH_MAXLEN);
+	result = cmd_execute_command(words, vty, NULL, true);
+	cmd_free_strvec(words);
+	return result == CMD_SUCCESS;
+}
+
+/* Rebuilds the candidate from the lines that are included. */
+static bool replay(struct mgmt_error *error)
+{
+	struct vty *vty = vty_new();
+	bool accepted = true;
+
+	vty->type = VTY_FILE;
+	vty->config = true;
+	vty->candidate_config = vty_shared_candidate_config;
+	reset_candidate();
+
+	mgmt_refuse(error, NULL, "It does not fit the lines before it");
+	batch.replay_error = error;
+	for (size_t i = 0; accepted && i < batch.count; i++)
+		if (batch.lines[i].included)
+			accepted = run_line(vty, &batch.lines[i]);
+	batch.replay_error = NULL;
+
+	vty->node = ENABLE_NODE;
+	buffer_reset(vty->obuf);
+	vty_close(vty);
+	return accepted;
+}
+
+static void include(struct line **lines, size_t count, bool included)
+{
+	for (size_t i = 0; i < count; i++)
+		lines[i]->included = included;
+}
+
+static bool try_including(struct line **lines, size_t count)
+{
+	struct nb_context context = { .client = NB_CLIENT_CLI };
+	struct mgmt_error error;
+
+	include(lines, count, true);
+	if (replay(&error)) {
+		references_resolve(vty_shared_candidate_config->dnode);
+		if (mgmt_check(&context, vty_shared_candidate_config, &error))
+			return true;
+	}
+	include(lines, count, false);
+	XFREE(MTYPE_BATCH, lines[0]->refusal);
+	lines[0]->refusal = XSTRDUP(MTYPE_BATCH, error.text);
+	return false;
+}
+
+/* Takes longer strides while they succeed, and shorter ones when they fail. */
+static void include_what_fits(struct line **lines, size_t count)
+{
+	size_t stride = count;
+
+	while (count) {
+		bool fits;
+
+		stride = MIN(stride, count);
+		fits = try_including(lines, stride);
+		if (!fits && stride > 1) {
+			stride /= 2;
+			continue;
+		}
+		lines += stride;
+		count -= stride;
+		if (fits)
+			stride *= 2;
+	}
+}
+
+static size_t gather_left_out(struct line **lines)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < batch.count; i++)
+		if (!batch.lines[i].included)
+			lines[count++] = &batch.lines[i];
+	return count;
+}
+
+/* A line may need a later one, so those left out get another chance. */
+static void choose_lines(void)
+{
+	struct line **lines;
+	size_t before = SIZE_MAX;
+	size_t count;
+
+	for (size_t i = 0; i < batch.count; i++)
+		batch.lines[i].included = false;
+
+	lines = XCALLOC(MTYPE_BATCH, batch.count * sizeof(struct line *));
+	while ((count = gather_left_out(lines)) && count < before) {
+		include_what_fits(lines, count);
+		before = count;
+	}
+	XFREE(MTYPE_BATCH, lines);
+}
+
+static void report(struct vty *vty, const char *text)
+{
+	/* The output of -f goes nowhere once the daemon has detached. */
+	if (vty->type == VTY_FILE)
+		zlog_err("%s", text);
+	else
+		vty_out(vty, "%% %s\n", text);
+}
+
+static void report_left_out(struct vty *vty, const struct line *line,
+			    const char *reason)
+{
+	bool in_interface = line->node == INTERFACE_NODE;
+	char *text = asprintfrr(MTYPE_BATCH, "Left out \"%s\"%s%s: %s",
+				line->text,
+				in_interface ? " of interface " : "",
+				in_interface ? line->block : "", reason);
+
+	report(vty, text);
+	XFREE(MTYPE_BATCH, text);
+}
+
+static bool commit_what_fits(void)
+{
+	struct mgmt_error error;
+	bool whole = true;
+
+	choose_lines();
+	for (size_t i = 0; i < batch.count; i++) {
+		const struct line *line = &batch.lines[i];
+
+		if (!line->included)
+			report_left_out(batch.vty, line, line->refusal);
+		whole &= line->included;
+	}
+	if (replay(&error) && commit(batch.vty, &error))
+		return whole;
+	reset_candidate();
+	report(batch.vty, error.text);
+	return false;
+}
+
+static struct line current_line(const struct vty *vty)
+{
+	const char *start = vty->buf + strspn(vty->buf, " \t");
+	struct line line = {
+		.text = XSTRDUP(MTYPE_BATCH, start),
+		.node = vty->node,
+		.block = XSTRDUP(MTYPE_BATCH, block_name(vty)),
+	};
+	size_t length = strlen(line.text);
+
+	while (length && isspace((uint8_t)line.text[length - 1]))
+		line.text[--length] = '\0';
+	return line;
+}
+
+static void line_free(struct line *line)
+{
+	XFREE(MTYPE_BATCH, line->text);
+	XFREE(MTYPE_BATCH, line->block);
+	XFREE(MTYPE_BATCH, line->refusal);
+}
+
+void batch_finish(void)
+{
+	for (size_t i = 0; i < batch.count; i++)
+		line_free(&batch.lines[i]);
+	XFREE(MTYPE_BATCH, batch.lines);
+	memset(&batch, 0, sizeof(batch));
+}
+
+/* Returns whether every line took effect. */
+static bool flush(void)
+{
+	struct mgmt_error error;
+	bool whole;
+
+	/* After another's commit, libfrr has thrown our edits away. */
+	whole = (batch.version == running_config->version &&
+		 commit(batch.vty, &error)) ||
+		commit_what_fits();
+	batch_finish();
+	return whole;
+}
+
+void batch_before_command(struct vty *vty)
+{
+	if (batch.vty && batch.vty != vty && !batch.replay_error)
+		flush();
+}
+
+static void add_line(struct vty *vty)
+{
+	if (!batch.vty) {
+		batch.vty = vty;
+		batch.version = running_config->version;
+	}
+	if (batch.count == batch.capacity) {
+		batch.capacity = MAX(2 * batch.capacity, 64U);
+		batch.lines = XREALLOC(MTYPE_BATCH, batch.lines,
+				       batch.capacity * sizeof(*batch.lines));
+	}
+	batch.lines[batch.count++] = current_line(vty);
+}
+
+int batch_refuse_command(struct vty *vty, const char *reason)
+{
+	if (batch.replay_error) {
+		mgmt_refuse(batch.replay_error, NULL, "%s", reason);
+	} else if (vty->type == VTY_FILE) {
+		struct line line = current_line(vty);
+
+		report_left_out(vty, &line, reason);
+		line_free(&line);
+	} else {
+		report(vty, reason);
+	}
+	return CMD_WARNING_CONFIG_FAILED;
+}
+
+int batch_after_command(struct vty *vty)
+{
+	struct mgmt_error error;
+
+	if (batch.replay_error)
+		return CMD_SUCCESS;
+
+	/* vtysh sets pending_allowed while it sends a file. */
+	if (vty->type == VTY_FILE || vty->pending_allowed)
+		add_line(vty);
+	else if (!commit(vty, &error))
+		return batch_refuse_command(vty, error.text);
+	return CMD_SUCCESS;
+}
+
+static int end_of_file(const struct cmd_element *self, struct vty *vty,
+		       int argc, struct cmd_token *argv[])
+{
+	bool whole = batch.vty != vty || flush();
+	int result = command_original(self)(self, vty, argc, argv);
+
+	return whole ? result : CMD_WARNING_CONFIG_FAILED;
+}
+
+/* This also ends a file given with -f, and a session that is cut off. */
+static int end_of_configuring(struct vty *vty)
+{
+	if (batch.vty == vty)
+		flush();
+	return leave_config_node(vty);
+}
+
+void batch_init(void)
+{
+	struct cmd_node *config = command_node(CONFIG_NODE);
+
+	leave_config_node = config->node_exit;
+	config->node_exit = end_of_configuring;
+	command_replace(CONFIG_NODE, "end_config_cmd", end_of_file);
+}

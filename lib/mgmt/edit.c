@@ -1,0 +1,385 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * An edit checks each change against the model's types as it is asked for, and
+ * makes them all at the end, when none can fail. So a refused command needs no
+ * undoing, and no copy of the tree.
+ */
+#include <zebra.h>
+
+#include <lib/vrf.h>
+
+#include "lib/base/mtype.h"
+#include "lib/mgmt/internal.h"
+
+DEFINE_MTYPE_STATIC(MCAST, EDIT, "Configuration edit");
+
+enum operation {
+	MAKE,
+	DELETE,
+	PLACE
+};
+
+struct change {
+	struct change *next;
+	enum operation operation;
+	struct path path;
+	const char *value;
+	size_t position;
+};
+
+/* Callers' strings may be gone by the end of the command. */
+struct string {
+	struct string *next;
+	char text[];
+};
+
+struct edit {
+	struct vty *vty;
+	struct path at;
+	struct change *changes;
+	struct change **tail;
+	struct string *strings;
+	struct mgmt_error error;
+};
+
+static const char *keep(struct edit *edit, const char *text)
+{
+	struct string *string;
+	size_t size;
+
+	if (!text)
+		return NULL;
+	size = strlen(text) + 1;
+	string = XMALLOC(MTYPE_EDIT, sizeof(*string) + size);
+	string->next = edit->strings;
+	edit->strings = string;
+	return memcpy(string->text, text, size);
+}
+
+static struct lyd_node *candidate(const struct edit *edit)
+{
+	return edit->vty->candidate_config->dnode;
+}
+
+void edit_refuse(struct edit *edit, const char *format, ...)
+{
+	va_list args;
+
+	if (*edit->error.text)
+		return;
+	va_start(args, format);
+	vsnprintfrr(edit->error.text, sizeof(edit->error.text), format, args);
+	va_end(args);
+}
+
+struct edit *edit_begin(struct vty *vty)
+{
+	struct edit *edit = XCALLOC(MTYPE_EDIT, sizeof(*edit));
+
+	batch_before_command(vty);
+	edit->vty = vty;
+	edit->at.absolute = true;
+	edit->tail = &edit->changes;
+	if (vty->node == VRF_NODE &&
+	    strcmp(block_name(vty), VRF_DEFAULT_NAME) != 0)
+		edit_refuse(edit, "Multicast runs in the default VRF only");
+	return edit;
+}
+
+const char *edit_interface(const struct vty *vty)
+{
+	return block_name(vty);
+}
+
+/* Makes @path absolute, and independent of the caller's memory. */
+static void append(struct edit *edit, struct path *path,
+		   const struct path *more)
+{
+	path->absolute = true;
+	path->length = more->absolute ? 0 : path->length - more->up;
+	assert(path->length + more->length <= PATH_MAX_STEPS);
+
+	for (size_t i = 0; i < more->length; i++) {
+		struct path_step *step = &path->steps[path->length++];
+
+		*step = more->steps[i];
+		for (size_t key = 0; key < step->key_count; key++)
+			step->keys[key] = keep(edit, step->keys[key]);
+	}
+}
+
+static const struct lysc_node *last_schema(const struct path *path)
+{
+	return path->length ? path->steps[path->length - 1].schema : NULL;
+}
+
+static void resolve(struct edit *edit, struct path *path, const char *text,
+		    va_list *args)
+{
+	struct path parsed;
+
+	path_parse(&parsed, last_schema(&edit->at), text, args);
+	if (path != &edit->at)
+		*path = edit->at;
+	append(edit, path, &parsed);
+}
+
+void edit_at(struct edit *edit, const char *path, ...)
+{
+	va_list args;
+
+	va_start(args, path);
+	resolve(edit, &edit->at, path, &args);
+	va_end(args);
+}
+
+void edit_at_protocol(struct edit *edit, const char *type)
+{
+	const struct lyd_node *entry = mgmt_protocol(candidate(edit), type);
+
+	edit_at(edit, MGMT_PROTOCOL "[%s][%s]", type,
+		entry ? tree_str(entry, "name") : "default");
+}
+
+const struct lyd_node *edit_find(struct edit *edit, const char *path, ...)
+{
+	struct path whole;
+	va_list args;
+
+	va_start(args, path);
+	resolve(edit, &whole, path, &args);
+	va_end(args);
+	return path_find(candidate(edit), &whole);
+}
+
+static void check_value(struct edit *edit, const struct lysc_node *leaf,
+			const char *value)
+{
+	const char *reason;
+	LY_ERR result;
+
+	if (!value) {
+		edit_refuse(edit, "The %s is missing", leaf->name);
+		return;
+	}
+	result = lyd_value_validate(ly_native_ctx, leaf, value, strlen(value),
+				    NULL, NULL, NULL);
+	if (result == LY_SUCCESS || result == LY_EINCOMPLETE)
+		return;
+
+	/* A page of regular expression explains nothing. */
+	reason = ly_errmsg(ly_native_ctx);
+	if (!reason || strstr(reason, "pattern") || strstr(reason, "union"))
+		edit_refuse(edit, "\"%s\" is not a valid %s", value,
+			    leaf->name);
+	else
+		edit_refuse(edit, "\"%s\" is not a valid %s: %s", value,
+			    leaf->name, reason);
+}
+
+static void check_keys(struct edit *edit, const struct path_step *step)
+{
+	const struct lysc_node *key = step->schema->nodetype == LYS_LIST
+					      ? lysc_node_child(step->schema)
+					      : step->schema;
+
+	for (size_t i = 0; i < step->key_count; i++, key = key->next)
+		check_value(edit, key, step->keys[i]);
+}
+
+static struct change *add_change(struct edit *edit, enum operation operation)
+{
+	struct change *change = XCALLOC(MTYPE_EDIT, sizeof(*change));
+
+	change->operation = operation;
+	*edit->tail = change;
+	edit->tail = &change->next;
+	return change;
+}
+
+static void request(struct edit *edit, enum operation operation,
+		    const char *value, const char *text, va_list *args)
+{
+	struct change *change = add_change(edit, operation);
+	struct path *path = &change->path;
+
+	resolve(edit, path, text, args);
+	assert(path->length);
+	for (size_t i = 0; i < path->length; i++)
+		check_keys(edit, &path->steps[i]);
+	if (value)
+		check_value(edit, last_schema(path), value);
+	change->value = keep(edit, value);
+}
+
+void edit_set(struct edit *edit, const char *value, const char *path, ...)
+{
+	va_list args;
+
+	va_start(args, path);
+	request(edit, value ? MAKE : DELETE, value, path, &args);
+	va_end(args);
+}
+
+void edit_set_uint(struct edit *edit, uint64_t value, const char *path, ...)
+{
+	char text[sizeof("18446744073709551615")];
+	va_list args;
+
+	snprintfrr(text, sizeof(text), "%" PRIu64, value);
+	va_start(args, path);
+	request(edit, MAKE, text, path, &args);
+	va_end(args);
+}
+
+void edit_create(struct edit *edit, const char *path, ...)
+{
+	va_list args;
+
+	va_start(args, path);
+	request(edit, MAKE, NULL, path, &args);
+	va_end(args);
+}
+
+void edit_delete(struct edit *edit, const char *path, ...)
+{
+	va_list args;
+
+	va_start(args, path);
+	request(edit, DELETE, NULL, path, &args);
+	va_end(args);
+}
+
+void edit_toggle(struct edit *edit, bool present, const char *path, ...)
+{
+	va_list args;
+
+	va_start(args, path);
+	request(edit, present ? MAKE : DELETE, NULL, path, &args);
+	va_end(args);
+}
+
+void edit_delete_node(struct edit *edit, const struct lyd_node *node)
+{
+	struct path path;
+
+	path_of(&path, node);
+	append(edit, &add_change(edit, DELETE)->path, &path);
+}
+
+void edit_place(struct edit *edit, size_t position)
+{
+	struct change *change = add_change(edit, PLACE);
+
+	change->path = edit->at;
+	change->position = position;
+}
+
+static void delete_all(struct lyd_node *root, const struct path *path)
+{
+	struct lyd_node *node;
+
+	while ((node = path_find(root, path)) && node->parent)
+		lyd_free_tree(node);
+
+	/* Top-level containers stay, since one of them is the tree's handle. */
+	while (node && lyd_child(node))
+		lyd_free_tree(lyd_child(node));
+}
+
+static void place(struct lyd_node *entry, size_t position)
+{
+	struct lyd_node *last = NULL;
+	struct lyd_node *other;
+
+	if (!entry)
+		return;
+	LYD_LIST_FOR_INST (entry, entry->schema, other) {
+		if (other == entry)
+			continue;
+		if (position-- == 0) {
+			lyd_insert_before(other, entry);
+			return;
+		}
+		last = other;
+	}
+	if (last)
+		lyd_insert_after(last, entry);
+}
+
+static bool is_scaffolding(const struct lysc_node *schema)
+{
+	each_module (module)
+		each_string (path, module->scaffolding)
+			if (path_schema(NULL, path) == schema)
+				return true;
+	return false;
+}
+
+static void prune(struct lyd_node *root, const struct path *path)
+{
+	size_t found;
+	struct lyd_node *node = path_follow(root, path, &found);
+
+	while (node && node->parent) {
+		struct lyd_node *parent = lyd_parent(node);
+
+		if (!(node->schema->nodetype & LYD_NODE_TERM) &&
+		    tree_is_empty(node) &&
+		    (lysc_is_np_cont(node->schema) ||
+		     is_scaffolding(node->schema)))
+			lyd_free_tree(node);
+		node = parent;
+	}
+}
+
+static void make_changes(const struct edit *edit)
+{
+	struct lyd_node *root = candidate(edit);
+	const struct change *change;
+
+	for (change = edit->changes; change; change = change->next) {
+		if (change->operation == DELETE)
+			delete_all(root, &change->path);
+		else if (change->operation == PLACE)
+			place(path_find(root, &change->path), change->position);
+		else
+			assertf(path_make(root, &change->path, change->value),
+				"%s cannot be created",
+				last_schema(&change->path)->name);
+	}
+	for (change = edit->changes; change; change = change->next)
+		prune(root, &change->path);
+	edit->vty->candidate_config->dnode = tree_root(root);
+}
+
+static void edit_free(struct edit *edit)
+{
+	while (edit->changes) {
+		struct change *change = edit->changes;
+
+		edit->changes = change->next;
+		XFREE(MTYPE_EDIT, change);
+	}
+	while (edit->strings) {
+		struct string *string = edit->strings;
+
+		edit->strings = string->next;
+		XFREE(MTYPE_EDIT, string);
+	}
+	XFREE(MTYPE_EDIT, edit);
+}
+
+int edit_commit(struct edit *edit)
+{
+	int result;
+
+	if (*edit->error.text) {
+		result = batch_refuse_command(edit->vty, edit->error.text);
+	} else {
+		make_changes(edit);
+		result = batch_after_command(edit->vty);
+	}
+	edit_free(edit);
+	return result;
+}

@@ -1,0 +1,118 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the files of this folder ask of each other. */
+#ifndef MCAST_MGMT_INTERNAL_H
+#define MCAST_MGMT_INTERNAL_H
+
+#include "lib/mgmt/edit.h"
+#include "lib/mgmt/mgmt.h"
+#include "lib/mgmt/path.h"
+
+#include <lib/northbound.h>
+
+#define INTERFACES "/ietf-interfaces:interfaces"
+
+/* The value of a struct's unsigned or bool member. */
+static inline uint64_t member_uint(const void *object, size_t offset,
+				   size_t size)
+{
+	const void *member = (const char *)object + offset;
+
+	switch (size) {
+	case sizeof(uint8_t):
+		return *(const uint8_t *)member;
+	case sizeof(uint16_t):
+		return *(const uint16_t *)member;
+	case sizeof(uint32_t):
+		return *(const uint32_t *)member;
+	default:
+		return *(const uint64_t *)member;
+	}
+}
+
+/* mgmt.c */
+
+/* In the order of registration. Ends in NULL. */
+extern const struct mgmt_module *mgmt_modules[];
+
+#define each_module(module)                                                    \
+	for (const struct mgmt_module *const *next_##module = mgmt_modules,    \
+					     *module;                          \
+	     (module = *next_##module); next_##module++)
+
+/* Runs over a list that ends in NULL, and may be NULL itself. */
+#define each_string(string, list)                                              \
+	for (const char *const *next_##string = (list), *string;               \
+	     next_##string && (string = *next_##string); next_##string++)
+
+/* Returns false, with libyang's latest complaint. */
+bool mgmt_refuse_as_libyang(struct mgmt_error *error);
+
+/* All the checks of mgmt_commit(), without committing. */
+bool mgmt_check(struct nb_context *context, struct nb_config *candidate,
+		struct mgmt_error *error);
+
+/* models.c */
+
+void models_load(void);
+
+/* validate.c */
+
+/* Adds default values, then applies the models' rules and the modules'. */
+bool validate_tree(struct lyd_node **root, struct mgmt_error *error);
+bool text_is_utf8(const char *text);
+bool text_has_controls(const char *text);
+
+/* edit.c */
+
+void edit_delete_node(struct edit *edit, const struct lyd_node *node);
+
+/* batch.c */
+
+void batch_init(void);
+void batch_finish(void);
+/* Around a command that edits the shared candidate. */
+void batch_before_command(struct vty *vty);
+int batch_after_command(struct vty *vty);
+/* Prints why the command is refused, and returns its result. */
+int batch_refuse_command(struct vty *vty, const char *reason);
+
+/* blocks.c */
+
+void blocks_init(void);
+/* The name in the enclosing `interface` or `vrf` line. */
+char *block_name(const struct vty *vty);
+
+/* references.c */
+
+/* Whether the node names an entry of ietf-interfaces. */
+bool is_interface_reference(const struct lyd_node *node);
+/* Makes the entries that references need, and drops those no longer needed. */
+void references_resolve(struct lyd_node *root);
+
+/* replace.c: changes what commands of libfrr do, keeping their syntax. */
+
+typedef int command_body(const struct cmd_element *self, struct vty *vty,
+			 int argc, struct cmd_token *argv[]);
+
+struct cmd_node *command_node(enum node_type type);
+/* @name is that of the command's variable in libfrr. */
+void command_replace(enum node_type node, const char *name, command_body *body);
+/* Within a replacement: the body that it replaced. */
+command_body *command_original(const struct cmd_element *self);
+/* The text given for a variable or a keyword, or NULL. */
+const char *command_argument(int argc, struct cmd_token *argv[],
+			     const char *name);
+
+/* filters.c, show_yang.c, debug.c */
+
+void filters_init(void);
+void filters_finish(void);
+void show_yang_init(void);
+void debug_flags_init(void);
+
+/* walk.c */
+
+/* Frees all of the tree but what the XPath selects. Returns the new root. */
+struct lyd_node *tree_select(struct lyd_node *root, const char *xpath);
+
+#endif

@@ -1,0 +1,180 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/mgmt/internal.h"
+
+#define MAX_MODULES 16
+
+const struct mgmt_module *mgmt_modules[MAX_MODULES + 1];
+
+/* Whether there are engines to configure. A dry run has none. */
+static bool started;
+
+/*
+ * What the protocols' models refer to, and what their RFCs' examples set. It
+ * is kept as given; zebra owns the real interfaces and the router's ID.
+ */
+static const struct mgmt_module base_module = {
+	.models =
+		(const struct mgmt_model[]){
+			{ "ietf-interfaces",
+			  MGMT_LIST("arbitrary-names", "pre-provisioning") },
+			{ "iana-if-type", NULL },
+			{ "ietf-ip", NULL },
+			{ "ietf-routing", MGMT_LIST("router-id") },
+			{},
+		},
+	.subtrees = MGMT_LIST(INTERFACES, "/ietf-routing:routing/router-id",
+			      MGMT_PROTOCOL "/description"),
+	.scaffolding = MGMT_LIST(MGMT_PROTOCOL, INTERFACES "/interface"),
+};
+
+void mgmt_register(const struct mgmt_module *module)
+{
+	size_t count = 0;
+
+	while (mgmt_modules[count])
+		count++;
+	assert(count < MAX_MODULES);
+	mgmt_modules[count] = module;
+}
+
+bool mgmt_refuse(struct mgmt_error *error, const struct lyd_node *node,
+		 const char *format, ...)
+{
+	char *path = node ? lyd_path(node, LYD_PATH_STD, NULL, 0) : NULL;
+	char reason[sizeof(error->text)];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintfrr(reason, sizeof(reason), format, args);
+	va_end(args);
+	snprintfrr(error->text, sizeof(error->text), path ? "%s (%s)" : "%s",
+		   reason, path);
+	free(path);
+	return false;
+}
+
+bool mgmt_refuse_as_libyang(struct mgmt_error *error)
+{
+	const char *reason = ly_errmsg(ly_native_ctx);
+	const char *place = ly_errpath(ly_native_ctx);
+
+	mgmt_refuse(error, NULL, place ? "%s (%s)" : "%s",
+		    reason ? reason : "Invalid data", place);
+	ly_err_clean(ly_native_ctx, NULL);
+	return false;
+}
+
+const struct lyd_node *mgmt_running(void)
+{
+	return running_config->dnode;
+}
+
+const struct lyd_node *mgmt_protocol(const struct lyd_node *root,
+				     const char *type)
+{
+	tree_each (protocol, root, MGMT_PROTOCOL)
+		if (!strcmp(tree_str(protocol, "type"), type))
+			return protocol;
+	return NULL;
+}
+
+bool mgmt_check(struct nb_context *context, struct nb_config *candidate,
+		struct mgmt_error *error)
+{
+	*error->text = '\0';
+	return validate_tree(&candidate->dnode, error) &&
+	       nb_candidate_validate(context, candidate, error->text,
+				     sizeof(error->text)) == NB_OK;
+}
+
+bool mgmt_commit(struct nb_context *context, struct nb_config *candidate,
+		 struct mgmt_error *error)
+{
+	int result;
+
+	*error->text = '\0';
+	if (!validate_tree(&candidate->dnode, error))
+		return false;
+
+	/* Other candidates learn that they are stale from a higher version. */
+	candidate->version = running_config->version;
+	result = nb_candidate_commit(context, candidate, true, NULL, NULL,
+				     error->text, sizeof(error->text));
+	if (result == NB_ERR_NO_CHANGES) {
+		if (!lyd_compare_siblings(mgmt_running(), candidate->dnode,
+					  LYD_COMPARE_FULL_RECURSION))
+			return true;
+		/* libfrr overlooks a new leaf that has its default value. */
+		if (nb_running_lock_check(context->client, context->user))
+			return mgmt_refuse(
+				error, NULL,
+				"Another client has locked the configuration");
+		candidate->version++;
+		nb_config_replace(running_config, candidate, true);
+	} else if (result != NB_OK) {
+		return false;
+	}
+
+	each_module (module)
+		if (started && module->apply)
+			module->apply(mgmt_running());
+	return true;
+}
+
+static bool dispatch(const struct lyd_node *input, struct mgmt_error *error)
+{
+	each_module (module)
+		for (const struct mgmt_action *action = module->actions;
+		     action && action->path; action++)
+			if (path_schema(NULL, action->path) == input->schema)
+				return action->run(input, error);
+	return mgmt_refuse(error, input, "This action is not supported");
+}
+
+bool mgmt_run_action(const char *json, struct mgmt_error *error)
+{
+	struct lyd_node *action = NULL;
+	struct lyd_node *tree = NULL;
+	struct ly_in *in = NULL;
+	bool done;
+
+	if (ly_in_new_memory(json, &in) ||
+	    lyd_parse_op(ly_native_ctx, NULL, in, LYD_JSON, LYD_TYPE_RPC_YANG,
+			 &tree, &action) ||
+	    lyd_validate_op(tree, mgmt_running(), LYD_TYPE_RPC_YANG, NULL))
+		done = mgmt_refuse_as_libyang(error);
+	else
+		done = dispatch(action, error);
+	lyd_free_all(tree);
+	ly_in_free(in, false);
+	return done;
+}
+
+void mgmt_preinit(void)
+{
+	mgmt_register(&base_module);
+	blocks_init();
+	filters_init();
+	batch_init();
+	show_yang_init();
+	debug_flags_init();
+}
+
+void mgmt_init(void)
+{
+	models_load();
+}
+
+void mgmt_start(void)
+{
+	started = true;
+}
+
+void mgmt_finish(void)
+{
+	started = false;
+	batch_finish();
+	filters_finish();
+}
