@@ -28,4 +28,8 @@ bool policy_was_edited(const struct policy *policy);
 /* Whether the name means nothing, for show commands. */
 bool policy_is_missing(const struct policy *policy);
 
+/* For daemon.c: before any module that looks policies up, and after stop(). */
+void policy_init(void);
+void policy_finish(void);
+
 #endif
