@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include <lib/libfrr.h>
+#include <lib/sigevent.h>
+#include <lib/version.h>
+
+#include "lib/io/daemon.h"
+#include "lib/io/internal.h"
+#include "lib/io/loop.h"
+#include "lib/mgmt/mgmt.h"
+#include "lib/policy/lookup.h"
+
+FRR_COREMOD_SETUP(.name = "frr-mcast", .description = "multicast routing",
+		  .version = MCAST_VERSION);
+
+static const struct daemon *self;
+static struct frr_daemon_info info;
+
+/*
+ * With -d, libfrr's parent process reports success if its socket to us closes
+ * before our exit status is ready. A child holds the socket a moment longer.
+ */
+static void let_parent_see_failure(void)
+{
+	if (info.daemon_mode && frr_is_after_fork && fork() == 0) {
+		usleep(100000);
+		_exit(EXIT_SUCCESS);
+	}
+}
+
+void daemon_fail(const char *format, ...)
+{
+	char text[1024];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintfrr(text, sizeof(text), format, args);
+	va_end(args);
+	(void)fprintf(stderr, "%s: %s\n", program_invocation_short_name, text);
+	let_parent_see_failure();
+	exit(EXIT_FAILURE);
+}
+
+static void terminate(void)
+{
+	zlog_notice("Terminating on signal");
+	frr_early_fini();
+	self->stop();
+	zebra_disconnect();
+	mgmt_finish();
+	policy_finish();
+	vrf_terminate();
+	loop_finish();
+	frr_fini();
+	exit(EXIT_SUCCESS);
+}
+
+static void ignore_hangup(void)
+{
+	zlog_info("SIGHUP ignored; use vtysh or frr-reload.py to reconfigure");
+}
+
+static struct frr_signal_t signals[] = {
+	{ .signal = SIGHUP, .handler = ignore_hangup },
+	{ .signal = SIGUSR1, .handler = zlog_rotate },
+	{ .signal = SIGINT, .handler = terminate },
+	{ .signal = SIGTERM, .handler = terminate },
+};
+
+static void describe(const struct daemon *daemon)
+{
+	static struct frrmod_info module;
+
+	/* libfrr looks for NAME_MODULE.so before MODULE.so. */
+	module = *THIS_MODULE->info;
+	module.name = daemon->name;
+	THIS_MODULE->info = &module;
+
+	daemon_privs.caps_p = daemon->capabilities;
+	daemon_privs.cap_num_p = (int)daemon->capability_count;
+	info = (struct frr_daemon_info){
+		.name = daemon->name,
+		.logname = daemon->log_name,
+		.proghelp = daemon->help,
+		.vty_port = daemon->vty_port,
+		.module = THIS_MODULE,
+		.signals = signals,
+		.n_signals = array_size(signals),
+		.privs = &daemon_privs,
+	};
+}
+
+static void read_options(int argc, char **argv)
+{
+	frr_preinit(&info, argc, argv);
+	if (frr_getopt(argc, argv, NULL) != EOF)
+		frr_help_exit(EXIT_FAILURE);
+	if (optind < argc)
+		daemon_fail(
+			"unexpected argument \"%s\"; name a configuration file with -f",
+			argv[optind]);
+	if (info.cli_mode != FRR_CLI_CLASSIC)
+		daemon_fail("--tcli is not supported; leave it out");
+}
+
+void daemon_main(const struct daemon *daemon, int argc, char **argv)
+{
+	self = daemon;
+	describe(daemon);
+	read_options(argc, argv);
+	privileges_check();
+
+	loop_init(frr_init());
+	vrf_init(NULL, NULL, NULL, NULL);
+	mgmt_preinit();
+	policy_init();
+	daemon->init();
+	mgmt_init();
+
+	frr_config_fork();
+	daemon->start();
+	mgmt_start();
+	frr_run(loop_master());
+	exit(EXIT_FAILURE);
+}

@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the files of this folder ask of each other. */
+#ifndef MCAST_IO_INTERNAL_H
+#define MCAST_IO_INTERNAL_H
+
+#include "lib/io/route.h"
+#include "lib/io/zebra.h"
+
+struct stream;
+
+/* zebra.c */
+
+/* Starts or ends next-hop tracking. Without a connection, does nothing. */
+void zebra_track(vrf_id_t vrf, struct addr address, bool wanted);
+void zebra_report_changed(struct interface *ifp);
+void zebra_report_removed(struct interface *ifp);
+
+/* interface.c */
+
+void interfaces_init(void);
+/* Before and after zebra's listing: what it does not mention is removed. */
+void interfaces_mark_stale(void);
+void interfaces_sweep(void);
+/* Each takes the body of a message from zebra. */
+void interface_read_added(struct stream *body, vrf_id_t vrf);
+void interface_read_address(struct stream *body, vrf_id_t vrf, bool present);
+
+/* route.c */
+
+void routes_track_all(void);
+/* Sorts the hops of @route, and keeps a copy. */
+void route_answered(vrf_id_t vrf, struct addr address, struct route *route);
+
+/* privileges.c */
+
+/* Fails with the remedy where libfrr would name a failed system call. */
+void privileges_check(void);
+
+#endif

@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/base/mtype.h"
+#include "lib/io/internal.h"
+
+DEFINE_MTYPE_STATIC(MCAST, TRACKED_ROUTE, "Tracked route");
+DEFINE_MTYPE_STATIC(MCAST, ROUTE_HOPS, "Tracked route's hops");
+
+PREDECL_RBTREE_UNIQ(tracked_routes);
+
+struct tracked_route {
+	struct tracked_routes_item item;
+	vrf_id_t vrf;
+	struct addr address;
+
+	bool answered;
+	struct route route;
+
+	struct route_watches_head watches;
+	/* Set while the watches are being told, any of which may stop. */
+	bool telling;
+	struct route_watch *next_to_tell;
+};
+
+static int tracked_compare(const struct tracked_route *a,
+			   const struct tracked_route *b)
+{
+	if (a->vrf != b->vrf)
+		return a->vrf < b->vrf ? -1 : 1;
+	return addr_compare(a->address, b->address);
+}
+
+DECLARE_RBTREE_UNIQ(tracked_routes, struct tracked_route, item,
+		    tracked_compare);
+DECLARE_DLIST(route_watches, struct route_watch, item);
+
+static struct tracked_routes_head all_tracked = INIT_RBTREE_UNIQ(all_tracked);
+
+static struct tracked_route *tracked_find(vrf_id_t vrf, struct addr address)
+{
+	struct tracked_route key = { .vrf = vrf, .address = address };
+
+	return tracked_routes_find(&all_tracked, &key);
+}
+
+static struct tracked_route *tracked_new(vrf_id_t vrf, struct addr address)
+{
+	struct tracked_route *tracked;
+
+	tracked = XCALLOC(MTYPE_TRACKED_ROUTE, sizeof(*tracked));
+	tracked->vrf = vrf;
+	tracked->address = address;
+	route_watches_init(&tracked->watches);
+	tracked_routes_add(&all_tracked, tracked);
+	zebra_track(vrf, address, true);
+	return tracked;
+}
+
+static void tracked_free_if_unused(struct tracked_route *tracked)
+{
+	if (tracked->telling || route_watches_count(&tracked->watches))
+		return;
+
+	zebra_track(tracked->vrf, tracked->address, false);
+	tracked_routes_del(&all_tracked, tracked);
+	route_watches_fini(&tracked->watches);
+	XFREE(MTYPE_ROUTE_HOPS, tracked->route.hops);
+	XFREE(MTYPE_TRACKED_ROUTE, tracked);
+}
+
+void route_watch_start(struct route_watch *watch, vrf_id_t vrf,
+		       struct addr address,
+		       void (*changed)(struct route_watch *watch))
+{
+	struct tracked_route *tracked = tracked_find(vrf, address);
+
+	watch->changed = changed;
+	if (tracked && tracked == watch->tracked)
+		return;
+
+	route_watch_stop(watch);
+	watch->tracked = tracked ? tracked : tracked_new(vrf, address);
+	/* At the head, where a round of telling has already been. */
+	route_watches_add_head(&watch->tracked->watches, watch);
+}
+
+void route_watch_stop(struct route_watch *watch)
+{
+	struct tracked_route *tracked = watch->tracked;
+
+	if (!tracked)
+		return;
+	if (tracked->next_to_tell == watch)
+		tracked->next_to_tell = route_watches_next(&tracked->watches,
+							   watch);
+	route_watches_del(&tracked->watches, watch);
+	watch->tracked = NULL;
+	tracked_free_if_unused(tracked);
+}
+
+const struct route *route_watch_get(const struct route_watch *watch)
+{
+	if (!watch->tracked || !watch->tracked->answered)
+		return NULL;
+	return &watch->tracked->route;
+}
+
+void routes_track_all(void)
+{
+	struct tracked_route *tracked;
+
+	frr_each (tracked_routes, &all_tracked, tracked)
+		zebra_track(tracked->vrf, tracked->address, true);
+}
+
+static int hop_compare(const void *left, const void *right)
+{
+	const struct route_hop *a = left;
+	const struct route_hop *b = right;
+	int order = addr_compare(a->gateway, b->gateway);
+
+	return order ? order : a->ifindex - b->ifindex;
+}
+
+/* Recursive routes can resolve to one hop by several ways. */
+static void sort_hops(struct route *route)
+{
+	size_t kept = 1;
+
+	qsort(route->hops, route->hop_count, sizeof(*route->hops), hop_compare);
+	for (size_t i = 1; i < route->hop_count; i++)
+		if (hop_compare(&route->hops[kept - 1], &route->hops[i]))
+			route->hops[kept++] = route->hops[i];
+	route->hop_count = kept;
+}
+
+static bool route_equal(const struct route *a, const struct route *b)
+{
+	if (a->hop_count != b->hop_count)
+		return false;
+	for (size_t i = 0; i < a->hop_count; i++)
+		if (hop_compare(&a->hops[i], &b->hops[i]))
+			return false;
+	return !a->hop_count ||
+	       (a->type == b->type && a->distance == b->distance &&
+		a->metric == b->metric && prefix_same(&a->prefix, &b->prefix));
+}
+
+static void store(struct tracked_route *tracked, const struct route *route)
+{
+	size_t size = route->hop_count * sizeof(*route->hops);
+
+	XFREE(MTYPE_ROUTE_HOPS, tracked->route.hops);
+	tracked->answered = true;
+	tracked->route = size ? *route : (struct route){};
+	if (size)
+		tracked->route.hops = memcpy(XMALLOC(MTYPE_ROUTE_HOPS, size),
+					     route->hops, size);
+}
+
+static void tell_watches(struct tracked_route *tracked)
+{
+	struct route_watch *watch;
+
+	tracked->telling = true;
+	tracked->next_to_tell = route_watches_first(&tracked->watches);
+	while ((watch = tracked->next_to_tell)) {
+		tracked->next_to_tell = route_watches_next(&tracked->watches,
+							   watch);
+		watch->changed(watch);
+	}
+	tracked->telling = false;
+	tracked_free_if_unused(tracked);
+}
+
+void route_answered(vrf_id_t vrf, struct addr address, struct route *route)
+{
+	struct tracked_route *tracked = tracked_find(vrf, address);
+
+	if (route->hop_count)
+		sort_hops(route);
+	if (!tracked ||
+	    (tracked->answered && route_equal(&tracked->route, route)))
+		return;
+	store(tracked, route);
+	tell_watches(tracked);
+}
