@@ -2,11 +2,13 @@
 """What every test of a network gets, in the lab or outside it."""
 
 import contextlib
+import subprocess
+from pathlib import Path
 
 import pytest
 
 from labrun import sandbox
-from netlab import Network
+from netlab import Daemon, Network
 
 
 @pytest.hookimpl(hookwrapper=True)
@@ -26,15 +28,27 @@ def _tidy_shared_networks():
         network.check()
 
 
+@pytest.fixture(scope="session")
+def fake_mroute(tmp_path_factory):
+    """The environment in which pimd runs on a kernel that cannot serve it."""
+    library = tmp_path_factory.mktemp("preload") / "fake_mroute.so"
+    subprocess.run(["cc", "-shared", "-fPIC", "-o", library,
+                    Path(__file__).with_name("fake_mroute.c")], check=True)
+    return {"LD_PRELOAD": str(library),
+            "ASAN_OPTIONS": "verify_asan_link_order=0"}
+
+
 @pytest.fixture(scope="module")
-def namespaces():
+def namespaces(fake_mroute):
     """Lets a module outside tests/lab use netlab, at the host's own speed.
 
-    The kernel may not route multicast, so this is for zebra, msdpd and vtysh.
+    Every daemon runs and speaks its protocols, but no multicast is routed.
     """
     with contextlib.ExitStack() as stack:
         try:
             stack.enter_context(sandbox.Visit())
         except PermissionError:
             pytest.skip("needs root and the right to make namespaces")
+        patch = stack.enter_context(pytest.MonkeyPatch.context())
+        patch.setitem(Daemon.environments, "pimd", fake_mroute)
         yield

@@ -31,3 +31,12 @@ def test_a_network_runs_and_the_host_is_as_before():
     assert surroundings() == before
     with pytest.raises(RuntimeError, match="tools/lab"):
         Network()
+
+
+def test_pimd_meets_its_neighbours_on_any_kernel(namespaces):
+    with Network() as net:
+        r1, r2 = net.router("r1", suite=FRR), net.router("r2", suite=FRR)
+        net.link(r1, r2)
+        net.enable_pim()
+        net.start()
+        assert r1.neighbors() == {r2[r1].address()}

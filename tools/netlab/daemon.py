@@ -7,6 +7,7 @@ import socket
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
+from typing import ClassVar
 
 from labrun import CHECKOUT
 
@@ -53,6 +54,9 @@ def _describe(status: int) -> str:
 class Daemon:
     """Runs in the foreground, so that its exit status is known."""
 
+    # Variables to add to the environment, by the daemon's name.
+    environments: ClassVar[dict[str, dict[str, str]]] = {}
+
     def __init__(self, node: Node, name: str, program: Path) -> None:
         self.node = node
         self.name = name
@@ -87,6 +91,7 @@ class Daemon:
                 [str(self.program), "-N", self.node.name, "-P", "0",
                  "--log", "stdout", *self.arguments],
                 stdin=subprocess.DEVNULL, stdout=log, stderr=log,
+                env=os.environ | self.environments.get(self.name, {}),
                 start_new_session=True)
 
     def wait_ready(self) -> None:
