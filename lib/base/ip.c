@@ -5,9 +5,13 @@
 
 #include "lib/base/ip.h"
 
+#define V4_LENGTH_OFFSET 2
+#define V4_FRAGMENT_OFFSET 6
 #define V4_TTL_OFFSET 8
 #define V4_CHECKSUM_OFFSET 10
 #define V6_HOP_LIMIT_OFFSET 7
+#define UDP_CHECKSUM_OFFSET 6
+#define UDP_HEADER_SIZE 8
 
 static bool decode_v4(struct wire_reader *in, struct ip_header *header)
 {
@@ -119,6 +123,68 @@ void ip_inherit_congestion(uint8_t *packet, const struct ip_header *header,
 	}
 	packet[1] |= IPTOS_ECN_CE;
 	seal_v4(packet, header->header_length);
+}
+
+static uint16_t get16_at(const uint8_t *bytes, size_t offset)
+{
+	return bytes[offset] << 8 | bytes[offset + 1];
+}
+
+bool ip_may_fragment(const uint8_t *packet, const struct ip_header *header)
+{
+	return header->family == AF_INET &&
+	       !(get16_at(packet, V4_FRAGMENT_OFFSET) & IP_DF);
+}
+
+size_t ip_fragment(uint8_t *fragment, const uint8_t *packet,
+		   const struct ip_header *header, size_t offset, size_t limit)
+{
+	size_t left = header->payload_length - offset;
+	size_t length = left < limit ? left : limit;
+	uint16_t position = get16_at(packet, V4_FRAGMENT_OFFSET) + offset / 8;
+	struct wire_writer out = wire_writer(fragment,
+					     header->header_length + length);
+
+	wire_put(&out, packet, header->header_length);
+	wire_put(&out, packet + header->header_length + offset, length);
+	wire_patch16(&out, V4_LENGTH_OFFSET, out.length);
+	wire_patch16(&out, V4_FRAGMENT_OFFSET,
+		     position | (length < left ? IP_MF : 0));
+	seal_v4(fragment, header->header_length);
+	return out.length;
+}
+
+static uint16_t pseudo_header_sum(const struct ip_header *header)
+{
+	uint8_t bytes[2 * sizeof(struct addr) + 4];
+	struct wire_writer out = wire_writer(bytes, sizeof(bytes));
+
+	wire_put_addr(&out, header->family, header->source);
+	wire_put_addr(&out, header->family, header->destination);
+	wire_put16(&out, header->protocol);
+	wire_put16(&out, header->payload_length);
+	return ~ntohs(in_cksum(bytes, out.length));
+}
+
+void ip_finish_udp_checksum(uint8_t *packet, size_t length)
+{
+	struct ip_header header;
+	uint16_t sum;
+	uint8_t *udp;
+
+	if (!ip_packet_decode(packet, length, &header) ||
+	    header.protocol != IPPROTO_UDP ||
+	    header.payload_length < UDP_HEADER_SIZE)
+		return;
+	if (header.family == AF_INET &&
+	    get16_at(packet, V4_FRAGMENT_OFFSET) & (IP_MF | IP_OFFMASK))
+		return;
+	udp = packet + header.header_length;
+	if (get16_at(udp, UDP_CHECKSUM_OFFSET) != pseudo_header_sum(&header))
+		return;
+	/* Zero would mean that there is no checksum. */
+	sum = in_cksum(udp, header.payload_length) ?: UINT16_MAX;
+	memcpy(udp + UDP_CHECKSUM_OFFSET, &sum, sizeof(sum));
 }
 
 uint16_t ip_checksum(int family, struct addr source, struct addr destination,

@@ -43,6 +43,23 @@ void ip_set_ttl(uint8_t *packet, const struct ip_header *header, uint8_t ttl);
 void ip_inherit_congestion(uint8_t *packet, const struct ip_header *header,
 			   uint8_t outer_traffic_class);
 
+/* Only IPv4 without the DF bit. */
+bool ip_may_fragment(const uint8_t *packet, const struct ip_header *header);
+
+/*
+ * Writes the fragment that has up to @limit bytes of the payload from @offset
+ * on, both multiples of 8, and returns its length.
+ */
+size_t ip_fragment(uint8_t *fragment, const uint8_t *packet,
+		   const struct ip_header *header, size_t offset, size_t limit);
+
+/*
+ * A packet from a virtual interface may hold only the sum of UDP's
+ * pseudo-header, which a device was to complete. This does that, and leaves all
+ * others alone.
+ */
+void ip_finish_udp_checksum(uint8_t *packet, size_t length);
+
 /*
  * The checksum of a PIM, IGMP or ICMPv6 message, in host byte order: over the
  * message alone for IPv4, with the pseudo-header for IPv6. It is zero over a

@@ -4,6 +4,7 @@
 #define MCAST_IO_DEBUG_H
 
 #include "lib/mgmt/debug.h"
+#include "pimd-ext/pim/pim.h"
 
 enum debug_topic {
 	DEBUG_HELLOS,
@@ -24,5 +25,11 @@ static inline bool debugging(int family, enum debug_topic topic)
 	return pim_debug_flags[(family == AF_INET6) * DEBUG_TOPIC_COUNT + topic]
 		.on;
 }
+
+/* These log only if their topic is on. @link and @entry may be NULL. */
+void debug_message(int family, const char *verb, const struct link *link,
+		   const struct pim_packet *packet);
+void debug_entry(const struct pim *pim, struct addr source, struct addr group,
+		 const struct pim_entry *entry);
 
 #endif

@@ -9,6 +9,7 @@
 #ifndef MCAST_IO_ROUTER_H
 #define MCAST_IO_ROUTER_H
 
+#include "pimd-ext/io/kernel.h"
 #include "pimd-ext/io/membership.h"
 #include "pimd-ext/pim/state.h"
 
@@ -22,12 +23,16 @@ struct port {
 
 	bool pim_enabled;
 	bool membership_enabled;
+	/* A boundary, say, which holds without PIM too. */
+	bool has_pim_settings;
 	/* Never NULL: without PIM it is passive, and serves the members. */
 	struct pim_iface *pim;
 	struct membership_port *membership;
 
 	/* The kernel's number for it, or -1. */
 	int vif;
+	/* Holds the membership of ALL-PIM-ROUTERS while there is a vif. */
+	int listener;
 	/* Why an interface that is up is not used, or NULL. */
 	const char *fault;
 };
@@ -46,6 +51,7 @@ struct router {
 	/* To msdpd; NULL for IPv6. */
 	struct channel *channel;
 	struct trackers *trackers;
+	struct ratelimit log_limit;
 };
 
 static inline int port_compare(const struct port *a, const struct port *b)
@@ -71,6 +77,7 @@ static inline struct port *port_of(const struct pim_iface *iface)
 
 struct port_pim_config {
 	const char *name;
+	bool enabled;
 	struct pim_iface_config config;
 };
 
@@ -87,6 +94,20 @@ void router_configure_membership(struct router *router,
 				 const struct membership_config *config,
 				 const struct port_membership_config *ports,
 				 size_t count);
+
+/* PIM messages that wait to be read, and those that found no room. */
+struct router_queue {
+	uint32_t bytes;
+	uint32_t drops;
+};
+
+struct router_queue router_queue(const struct router *router);
+
+/* What the kernel has forwarded since the port came up. */
+struct port_traffic port_traffic(const struct port *port);
+
+/* Stops and starts both protocols. */
+void port_restart(struct port *port);
 
 /* Who logs the PIM engine's events and turns them into notifications. */
 void routers_on_pim_event(void (*handler)(struct router *router,

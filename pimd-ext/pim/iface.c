@@ -141,6 +141,7 @@ static void reconcile(struct pim_iface *iface, bool usable)
 	const struct pim_iface_config *config = &iface->config;
 	const struct link *link = iface->link;
 	struct pim *pim = iface->pim;
+	slot_t old_slot = iface->slot;
 	bool speaks;
 
 	if (usable && iface->slot == SLOT_NONE)
@@ -156,7 +157,10 @@ static void reconcile(struct pim_iface *iface, bool usable)
 	if (config->boundary || config->boundary_out)
 		ifset_add(&pim->bounded, iface->slot);
 	pim_iface_review(iface);
-	pim_rpfs_resolve(pim);
+	if (iface->slot != old_slot)
+		pim_rpfs_resolve(pim);
+	else
+		pim_rpfs_resolve_soon(pim);
 }
 
 struct pim_iface *pim_iface_new(struct pim *pim, const struct link *link,

@@ -366,6 +366,12 @@ struct pim_route *pim_route_find(struct pim *pim, struct addr source,
 struct pim_route *pim_route_after(struct pim *pim, struct addr source,
 				  struct addr group);
 
+#define pim_route_each(pim, route)                                             \
+	for (struct pim_route *route =                                         \
+		     pim_route_after(pim, ADDR_ANY, ADDR_ANY);                 \
+	     route; (route) = pim_route_after(pim, (route)->source,            \
+					      (route)->group->address))
+
 struct pim_branch *pim_branch_find(const struct pim_route *route, slot_t slot);
 
 struct pim_neighbor *pim_neighbor_find(struct pim_iface *iface,

@@ -89,9 +89,7 @@ void pim_upstream_leave(struct pim_route *route)
 
 void pim_upstream_leave_all(struct pim *pim, const struct pim_iface *iface)
 {
-	for (struct pim_route *route = pim_route_after(pim, ADDR_ANY, ADDR_ANY);
-	     route; route = pim_route_after(pim, route->source,
-					    route->group->address)) {
+	pim_route_each (pim, route) {
 		if (route->upstream &&
 		    (!iface || route->upstream->iface == iface)) {
 			pim_upstream_leave(route);

@@ -1,0 +1,267 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include <sys/utsname.h>
+
+#include "lib/base/mtype.h"
+#include "lib/io/daemon.h"
+#include "lib/io/loop.h"
+#include "pimd-ext/io/mroute.h"
+#include "pimd-ext/io/sockets.h"
+
+DEFINE_MTYPE_STATIC(MCAST, KERNEL, "Kernel forwarding table");
+
+struct kernel {
+	int family;
+	const struct mroute_calls *calls;
+	int fd;
+	int netlink;
+	struct watch watch;
+	void (*report)(void *context, const struct kernel_report *report);
+	void *context;
+
+	void *owners[MROUTE_VIF_COUNT];
+	int last_vif;
+};
+
+static void deliver(struct kernel *kernel, uint8_t *message, size_t length)
+{
+	struct kernel_report report = {};
+	int vif = kernel->calls->parse(message, length, &report);
+
+	if (vif < 0 || vif >= MROUTE_VIF_COUNT)
+		return;
+	/* The kernel's own unwrapping of Registers is of no use to us. */
+	report.owner = kernel->owners[vif];
+	if (!report.owner && report.type != KERNEL_TAPPED)
+		return;
+	if (report.data)
+		ip_finish_udp_checksum(message + (report.data - message),
+				       report.length);
+	kernel->report(kernel->context, &report);
+}
+
+static void read_reports(struct watch *watch)
+{
+	struct kernel *kernel = container_of(watch, struct kernel, watch);
+	uint8_t message[UINT16_MAX + 128];
+
+	for (int i = 0; i < READ_BATCH; i++) {
+		ssize_t length = recv(kernel->fd, message, sizeof(message), 0);
+
+		if (length < 0)
+			return;
+		deliver(kernel, message, length);
+	}
+}
+
+static const char *open_fault(int family, int error)
+{
+	switch (error) {
+	case EPERM:
+	case EACCES:
+		return "too few privileges to route multicast; start pimd as root, with CAP_NET_ADMIN and CAP_NET_RAW";
+	case EADDRINUSE:
+		return "another multicast router is running in this network namespace; stop it first";
+	case ENOPROTOOPT:
+	case EOPNOTSUPP:
+	case EAFNOSUPPORT:
+	case EINVAL:
+		return family == AF_INET
+			       ? "this kernel does not route multicast; boot one with CONFIG_IP_MROUTE and CONFIG_IP_PIMSM_V2, or try pimd under tools/lab"
+			       : "this kernel does not route IPv6 multicast; boot one with CONFIG_IPV6_MROUTE and CONFIG_IPV6_PIMSM_V2";
+	default:
+		return safe_strerror(error);
+	}
+}
+
+/* An older kernel takes the request for MRT6MSG_WRMIFWHOLE and ignores it. */
+static bool reports_whole_ipv6_strays(void)
+{
+	struct utsname system;
+
+	return uname(&system) || strtol(system.release, NULL, 10) >= 6;
+}
+
+static int open_socket(const struct mroute_calls *calls)
+{
+	int fd = -1, error = 0;
+
+	frr_with_privs (&daemon_privs) {
+		fd = calls->open();
+		if (fd >= 0 && !calls->add_vif(fd, VIF_REGISTER, 0))
+			fd = socket_abandon(fd);
+		error = errno;
+	}
+	errno = error;
+	return fd;
+}
+
+struct kernel *kernel_open(int family,
+			   void (*report)(void *context,
+					  const struct kernel_report *report),
+			   void *context, const char **fault)
+{
+	const struct mroute_calls *calls = family == AF_INET ? &mroute_ipv4
+							     : &mroute_ipv6;
+	struct kernel *kernel;
+	int fd;
+
+	if (family == AF_INET6 && !reports_whole_ipv6_strays()) {
+		*fault = "routing IPv6 multicast needs Linux 6.0 or later";
+		return NULL;
+	}
+	fd = open_socket(calls);
+	if (fd < 0) {
+		*fault = open_fault(family, errno);
+		return NULL;
+	}
+
+	kernel = XCALLOC(MTYPE_KERNEL, sizeof(*kernel));
+	kernel->family = family;
+	kernel->calls = calls;
+	kernel->fd = fd;
+	kernel->netlink = socket(AF_NETLINK,
+				 SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC,
+				 NETLINK_ROUTE);
+	kernel->report = report;
+	kernel->context = context;
+	watch_read(&kernel->watch, fd, read_reports);
+	return kernel;
+}
+
+void kernel_close(struct kernel *kernel)
+{
+	watch_stop(&kernel->watch);
+	close(kernel->fd);
+	if (kernel->netlink >= 0)
+		close(kernel->netlink);
+	XFREE(MTYPE_KERNEL, kernel);
+}
+
+/* In rotation, since entries may name a freed number for a moment longer. */
+static int next_free_vif(const struct kernel *kernel)
+{
+	for (int step = 1; step <= MROUTE_VIF_COUNT; step++) {
+		int vif = (kernel->last_vif + step) % MROUTE_VIF_COUNT;
+
+		if (vif != VIF_REGISTER && !kernel->owners[vif])
+			return vif;
+	}
+	return VIF_NONE;
+}
+
+int kernel_add_vif(struct kernel *kernel, int ifindex, void *owner,
+		   const char **fault)
+{
+	int vif = next_free_vif(kernel);
+
+	if (vif == VIF_NONE) {
+		*fault = "Linux routes multicast on at most 31 interfaces";
+		return VIF_NONE;
+	}
+	if (!kernel->calls->add_vif(kernel->fd, vif, ifindex)) {
+		*fault =
+			errno == ERANGE
+				? "Linux routes IPv6 multicast only on interfaces with an index below 65536"
+				: safe_strerror(errno);
+		return VIF_NONE;
+	}
+	kernel->owners[vif] = owner;
+	kernel->last_vif = vif;
+	return vif;
+}
+
+void kernel_remove_vif(struct kernel *kernel, int vif)
+{
+	/* It fails only if the vif has gone with its interface. */
+	kernel->calls->remove_vif(kernel->fd, vif);
+	kernel->owners[vif] = NULL;
+}
+
+struct port_traffic kernel_traffic(struct kernel *kernel, int vif)
+{
+	return kernel->calls->traffic(kernel->fd, vif);
+}
+
+bool kernel_install(struct kernel *kernel, struct addr source,
+		    struct addr group, int iif, const int *oifs, size_t count)
+{
+	uint32_t mask = 0;
+
+	for (size_t i = 0; i < count; i++)
+		mask |= UINT32_C(1) << oifs[i];
+	return kernel->calls->install(kernel->fd, source, group, iif, mask);
+}
+
+bool kernel_remove(struct kernel *kernel, struct addr source, struct addr group)
+{
+	return kernel->calls->remove(kernel->fd, source, group);
+}
+
+bool kernel_usage(struct kernel *kernel, struct addr source, struct addr group,
+		  struct pim_usage *usage)
+{
+	return kernel->calls->usage(kernel->fd, source, group, usage);
+}
+
+struct netlink_route {
+	struct nlmsghdr header;
+	struct rtmsg route;
+	uint8_t attributes[1024];
+};
+
+static void add_address(struct netlink_route *message, int type,
+			struct addr addr)
+{
+	struct rtattr *attribute =
+		(void *)((uint8_t *)message + message->header.nlmsg_len);
+
+	attribute->rta_type = type;
+	attribute->rta_len = RTA_LENGTH(addr_size(addr_family(addr)));
+	addr_to_bytes(addr_family(addr), addr, RTA_DATA(attribute));
+	message->header.nlmsg_len += attribute->rta_len;
+}
+
+/* For a multicast entry, RTA_EXPIRES is the time since its last use. */
+static msec_t read_idle_time(struct netlink_route *reply, int length)
+{
+	struct rtattr *attribute = RTM_RTA(&reply->route);
+	uint64_t ticks;
+
+	length -= NLMSG_LENGTH(sizeof(reply->route));
+	if (length < 0 || reply->header.nlmsg_type != RTM_NEWROUTE)
+		return 0;
+	for (; RTA_OK(attribute, length);
+	     attribute = RTA_NEXT(attribute, length)) {
+		if (attribute->rta_type == RTA_EXPIRES &&
+		    RTA_PAYLOAD(attribute) == sizeof(ticks)) {
+			memcpy(&ticks, RTA_DATA(attribute), sizeof(ticks));
+			return SECONDS(ticks) / sysconf(_SC_CLK_TCK);
+		}
+	}
+	return 0;
+}
+
+msec_t kernel_idle_time(struct kernel *kernel, struct addr source,
+			struct addr group)
+{
+	struct netlink_route message = {
+		.header.nlmsg_len = NLMSG_LENGTH(sizeof(message.route)),
+		.header.nlmsg_type = RTM_GETROUTE,
+		.header.nlmsg_flags = NLM_F_REQUEST,
+		.route.rtm_family = kernel->family == AF_INET
+					    ? RTNL_FAMILY_IPMR
+					    : RTNL_FAMILY_IP6MR,
+		.route.rtm_src_len = 8 * addr_size(kernel->family),
+		.route.rtm_dst_len = 8 * addr_size(kernel->family),
+	};
+
+	add_address(&message, RTA_SRC, source);
+	add_address(&message, RTA_DST, group);
+	/* The kernel has queued its answer by the time that send() returns. */
+	if (send(kernel->netlink, &message, message.header.nlmsg_len, 0) < 0)
+		return 0;
+	return read_idle_time(&message, recv(kernel->netlink, &message,
+					     sizeof(message), 0));
+}

@@ -1,0 +1,71 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The kernel's multicast forwarding table, for one family. Only this back end
+ * knows the system calls, and Linux's limit on interfaces.
+ */
+#ifndef MCAST_IO_KERNEL_H
+#define MCAST_IO_KERNEL_H
+
+#include "pimd-ext/pim/pim.h"
+
+/* Virtual interface numbers. */
+#define VIF_NONE (-1)
+#define VIF_REGISTER 0
+
+enum kernel_report_type {
+	KERNEL_UNRESOLVED,
+	KERNEL_STRAY,
+	KERNEL_TAPPED,
+};
+
+struct kernel_report {
+	enum kernel_report_type type;
+	/* Of the interface that the packet came in by; NULL if it was tapped.
+	 */
+	void *owner;
+	struct addr source;
+	struct addr group;
+	/* The packet, or NULL. */
+	const uint8_t *data;
+	size_t length;
+};
+
+struct port_traffic {
+	uint64_t packets_in;
+	uint64_t packets_out;
+	uint64_t bytes_in;
+	uint64_t bytes_out;
+};
+
+struct kernel;
+
+/* On failure, returns NULL and a sentence that names the remedy. */
+struct kernel *kernel_open(int family,
+			   void (*report)(void *context,
+					  const struct kernel_report *report),
+			   void *context, const char **fault);
+
+/* Removes all interfaces and entries. */
+void kernel_close(struct kernel *kernel);
+
+/* On failure, returns VIF_NONE and the reason. */
+int kernel_add_vif(struct kernel *kernel, int ifindex, void *owner,
+		   const char **fault);
+void kernel_remove_vif(struct kernel *kernel, int vif);
+
+/* All zeroes if the kernel does not say. */
+struct port_traffic kernel_traffic(struct kernel *kernel, int vif);
+
+/* These set errno when they fail. */
+bool kernel_install(struct kernel *kernel, struct addr source,
+		    struct addr group, int iif, const int *oifs, size_t count);
+bool kernel_remove(struct kernel *kernel, struct addr source,
+		   struct addr group);
+bool kernel_usage(struct kernel *kernel, struct addr source, struct addr group,
+		  struct pim_usage *usage);
+
+/* Zero if the kernel does not say. Changing the entry starts it afresh. */
+msec_t kernel_idle_time(struct kernel *kernel, struct addr source,
+			struct addr group);
+
+#endif

@@ -1,0 +1,238 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * A port's link is up, as the engines see it, only while it can forward: it has
+ * an address, and the kernel has taken it on.
+ */
+#include <zebra.h>
+
+#include "lib/base/mtype.h"
+#include "lib/io/zebra.h"
+#include "pimd-ext/io/kernel.h"
+#include "pimd-ext/io/pim_socket.h"
+#include "pimd-ext/io/port.h"
+
+DEFINE_MTYPE_STATIC(MCAST, PORT, "Multicast interface");
+DEFINE_MTYPE_STATIC(MCAST, PORT_ADDRESSES, "Multicast interface addresses");
+
+struct port *port_find(struct router *router, const char *name)
+{
+	struct port key;
+
+	if (strlcpy(key.link.name, name, sizeof(key.link.name)) >=
+	    sizeof(key.link.name))
+		return NULL;
+	return ports_find(&router->ports, &key);
+}
+
+struct port *port_by_ifindex(struct router *router, int ifindex)
+{
+	const struct interface *ifp = if_lookup_by_index(ifindex,
+							 router->vrf_id);
+	struct port *port = ifp ? port_find(router, ifp->name) : NULL;
+
+	return port && port->link.up ? port : NULL;
+}
+
+struct port *port_get(struct router *router, const char *name)
+{
+	struct port *port = port_find(router, name);
+
+	if (port || strlen(name) >= IFNAMSIZ)
+		return port;
+	port = XCALLOC(MTYPE_PORT, sizeof(*port));
+	port->router = router;
+	port->vif = VIF_NONE;
+	port->listener = -1;
+	strlcpy(port->link.name, name, sizeof(port->link.name));
+	ports_add(&router->ports, port);
+	port->pim = pim_iface_new(router->pim, &port->link,
+				  &pim_iface_config_defaults);
+	port->membership = membership_port_new(router->membership, &port->link,
+					       port);
+	port_configure_pim(port, NULL);
+	return port;
+}
+
+void port_configure_pim(struct port *port, const struct port_pim_config *config)
+{
+	struct pim_iface_config settings = config ? config->config
+						  : pim_iface_config_defaults;
+	bool enabled = config && config->enabled;
+
+	/* Events on the way up and on the way down both count as PIM's. */
+	port->pim_enabled |= enabled;
+	settings.passive |= !enabled;
+	pim_iface_configure(port->pim, &settings);
+	port->pim_enabled = enabled;
+	port->has_pim_settings = config != NULL;
+}
+
+static void read_addresses(struct link *link, const struct interface *ifp,
+			   int family)
+{
+	size_t count = ifp ? zebra_addresses(ifp, family, NULL, 0) : 0;
+	struct zebra_address *found;
+
+	XFREE(MTYPE_PORT_ADDRESSES, link->addresses);
+	link->address_count = count;
+	if (!count)
+		return;
+
+	found = XCALLOC(MTYPE_TMP, count * sizeof(*found));
+	link->addresses = XCALLOC(MTYPE_PORT_ADDRESSES,
+				  count * sizeof(*link->addresses));
+	zebra_addresses(ifp, family, found, count);
+	for (size_t i = 0; i < count; i++)
+		link->addresses[i] = (struct link_address){ found[i].local,
+							    found[i].subnet };
+	XFREE(MTYPE_TMP, found);
+}
+
+static struct addr choose_primary(const struct link *link)
+{
+	for (size_t i = 0; i < link->address_count; i++) {
+		struct addr address = link->addresses[i].local;
+
+		if (addr_is_unicast(address) &&
+		    (addr_is_v4(address) || link->loopback ||
+		     addr_is_link_local(address)))
+			return address;
+	}
+	return ADDR_ANY;
+}
+
+static void set_fault(struct port *port, const char *fault)
+{
+	if (fault && fault != port->fault)
+		zlog_warn("Not routing %s multicast on %s: %s",
+			  family2str(port->router->family), port->link.name,
+			  fault);
+	port->fault = fault;
+}
+
+/* Returns why it cannot be done, or NULL. */
+static const char *attach(struct port *port)
+{
+	struct router *router = port->router;
+	const char *fault = router_open(router);
+
+	if (fault)
+		return fault;
+	port->listener = pim_socket_listen(router->socket, port->link.ifindex);
+	if (port->listener < 0)
+		return safe_strerror(errno);
+	port->vif = kernel_add_vif(router->kernel, port->link.ifindex, port,
+				   &fault);
+	if (port->vif == VIF_NONE) {
+		close(port->listener);
+		return fault;
+	}
+	port->link.up = true;
+	return NULL;
+}
+
+/* PIM says goodbye if the link is still @alive. */
+static void detach(struct port *port, bool alive)
+{
+	port->link.up = alive;
+	port->link.primary = ADDR_ANY;
+	pim_iface_link_changed(port->pim);
+	port->link.up = false;
+	membership_port_link_changed(port->membership);
+
+	kernel_remove_vif(port->router->kernel, port->vif);
+	close(port->listener);
+	port->vif = VIF_NONE;
+}
+
+static bool is_in_use(const struct port *port)
+{
+	return port->pim_enabled || port->membership_enabled;
+}
+
+static void follow(struct port *port, const struct interface *ifp)
+{
+	struct link *link = &port->link;
+	int family = port->router->family;
+	bool alive = ifp && if_is_operative(ifp);
+
+	if (link->up && (!alive || ifp->ifindex != link->ifindex))
+		detach(port, false);
+
+	link->ifindex = ifp ? ifp->ifindex : 0;
+	link->loopback = ifp && if_is_loopback(ifp);
+	link->mtu = !ifp ? 0 : family == AF_INET ? ifp->mtu : ifp->mtu6;
+	read_addresses(link, ifp, family);
+	link->primary = choose_primary(link);
+
+	if (!alive || !is_in_use(port) || addr_is_any(link->primary)) {
+		if (link->up)
+			detach(port, true);
+		set_fault(port, NULL);
+	} else if (!link->up) {
+		set_fault(port, attach(port));
+	}
+	pim_iface_link_changed(port->pim);
+	membership_port_link_changed(port->membership);
+}
+
+static const struct interface *interface_of(const struct port *port)
+{
+	return if_lookup_by_name(port->link.name, port->router->vrf_id);
+}
+
+void port_refresh(struct port *port, const struct interface *ifp)
+{
+	bool was_up = port->link.up;
+	struct port *waiting;
+
+	follow(port, ifp);
+	if (!was_up || port->link.up)
+		return;
+	/* There is room in the kernel again. */
+	frr_each (ports, &port->router->ports, waiting)
+		if (waiting->fault)
+			follow(waiting, interface_of(waiting));
+}
+
+void port_restart(struct port *port)
+{
+	if (port->link.up)
+		detach(port, true);
+	follow(port, interface_of(port));
+}
+
+struct port_traffic port_traffic(const struct port *port)
+{
+	if (port->vif == VIF_NONE)
+		return (struct port_traffic){};
+	return kernel_traffic(port->router->kernel, port->vif);
+}
+
+void port_free(struct port *port)
+{
+	if (port->link.up)
+		detach(port, true);
+	membership_port_free(port->membership);
+	pim_iface_free(port->pim);
+	ports_del(&port->router->ports, port);
+	XFREE(MTYPE_PORT_ADDRESSES, port->link.addresses);
+	XFREE(MTYPE_PORT, port);
+}
+
+void ports_refresh(struct router *router)
+{
+	struct port *port;
+
+	frr_each_safe (ports, &router->ports, port) {
+		if (is_in_use(port))
+			continue;
+		if (port->has_pim_settings)
+			follow(port, interface_of(port));
+		else
+			port_free(port);
+	}
+	frr_each (ports, &router->ports, port)
+		if (!port->link.up)
+			follow(port, interface_of(port));
+}

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The life of a router's ports. router.h has what others may read of them. */
+#ifndef MCAST_IO_PORT_H
+#define MCAST_IO_PORT_H
+
+#include "pimd-ext/io/router.h"
+
+/* Opens the kernel's table and the sockets. Returns why not, or NULL. */
+const char *router_open(struct router *router);
+
+/*
+ * Finds or makes one, which does nothing until ports_refresh(). NULL if the
+ * name is too long for any interface to have.
+ */
+struct port *port_get(struct router *router, const char *name);
+void port_free(struct port *port);
+
+/* NULL leaves only what local members need. */
+void port_configure_pim(struct port *port,
+			const struct port_pim_config *config);
+
+/* Follows the system's interface, which is NULL if there is none. */
+void port_refresh(struct port *port, const struct interface *ifp);
+
+/* Frees the ports that have no configuration, and refreshes the others. */
+void ports_refresh(struct router *router);
+
+struct port *port_by_ifindex(struct router *router, int ifindex);
+
+#endif

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Chores that pimd's raw sockets share. */
+#ifndef MCAST_IO_SOCKETS_H
+#define MCAST_IO_SOCKETS_H
+
+#include "lib/base/addr.h"
+
+/* The messages to read before other work has a turn. */
+#define READ_BATCH 64
+
+/* Does not block, and has room for a burst. Returns -1 on failure. */
+int raw_socket(int family, int protocol);
+
+/* Closes a socket that could not be set up, keeps errno, and returns -1. */
+int socket_abandon(int fd);
+
+bool socket_set(int fd, int level, int option, int value);
+bool socket_filter(int fd, const struct sock_filter *code, size_t count);
+
+/* For a socket that only sends: it gets nothing, not even its own multicast. */
+bool socket_deafen(int fd, int family);
+
+/* What a message is sent with. Zeroes leave the choice to the kernel. */
+struct envelope {
+	int ifindex;
+	struct addr source;
+	struct addr destination;
+	uint8_t traffic_class;
+};
+
+bool socket_send(int fd, const struct envelope *envelope, const uint8_t *bytes,
+		 size_t length);
+
+#endif

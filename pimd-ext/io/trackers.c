@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/base/mtype.h"
+#include "lib/io/route.h"
+#include "lib/io/zebra.h"
+#include "pimd-ext/io/debug.h"
+#include "pimd-ext/io/trackers.h"
+#include "pimd-ext/pim/state.h"
+
+DEFINE_MTYPE_STATIC(MCAST, TRACKER, "PIM route tracker");
+
+PREDECL_RBTREE_UNIQ(tracker_tree);
+
+struct trackers {
+	struct pim *pim;
+	vrf_id_t vrf_id;
+	struct tracker_tree_head tree;
+};
+
+struct tracker {
+	struct tracker_tree_item in_tree;
+	struct trackers *owner;
+	struct addr address;
+	struct route_watch watch;
+};
+
+static int tracker_compare(const struct tracker *a, const struct tracker *b)
+{
+	return addr_compare(a->address, b->address);
+}
+
+DECLARE_RBTREE_UNIQ(tracker_tree, struct tracker, in_tree, tracker_compare);
+
+static struct tracker *tracker_find(struct trackers *trackers,
+				    struct addr address)
+{
+	struct tracker key;
+
+	key.address = address;
+	return tracker_tree_find(&trackers->tree, &key);
+}
+
+static bool is_local(const struct tracker *tracker)
+{
+	struct prefix host = addr_to_host_prefix(tracker->address);
+	const struct interface *ifp = if_lookup_address_local(
+		&host.u.prefix, host.family, tracker->owner->vrf_id);
+
+	return ifp && if_is_up(ifp);
+}
+
+static void pass_route(struct route_watch *watch)
+{
+	struct tracker *tracker = container_of(watch, struct tracker, watch);
+	const struct route *route = route_watch_get(watch);
+	struct pim_next_hop hops[MULTIPATH_NUM];
+	struct pim_unicast_route answer = { .next_hops = hops };
+
+	if (!route)
+		return;
+	while (answer.next_hop_count < route->hop_count &&
+	       answer.next_hop_count < array_size(hops)) {
+		const struct route_hop *hop =
+			&route->hops[answer.next_hop_count];
+
+		hops[answer.next_hop_count++] =
+			(struct pim_next_hop){ hop->ifindex, hop->gateway };
+	}
+	answer.local = is_local(tracker);
+	/* An unnumbered link reaches its hosts by a route for each. */
+	answer.connected = route->type == ZEBRA_ROUTE_CONNECT ||
+			   is_host_route(&route->prefix);
+	answer.preference = route->distance;
+	answer.metric = route->metric;
+	if (debugging(tracker->owner->pim->family, DEBUG_ROUTES))
+		zlog_debug(
+			"The route to %s is %pFX [%u/%u], with %zu next hops",
+			addr_str(tracker->address), &route->prefix,
+			route->distance, route->metric, route->hop_count);
+	pim_set_unicast_route(tracker->owner->pim, tracker->address, &answer);
+}
+
+struct trackers *trackers_new(struct pim *pim, vrf_id_t vrf_id)
+{
+	struct trackers *trackers = XCALLOC(MTYPE_TRACKER, sizeof(*trackers));
+
+	trackers->pim = pim;
+	trackers->vrf_id = vrf_id;
+	tracker_tree_init(&trackers->tree);
+	return trackers;
+}
+
+void trackers_free(struct trackers *trackers)
+{
+	tracker_tree_fini(&trackers->tree);
+	XFREE(MTYPE_TRACKER, trackers);
+}
+
+void trackers_start(struct trackers *trackers, struct addr address)
+{
+	struct tracker *tracker = XCALLOC(MTYPE_TRACKER, sizeof(*tracker));
+
+	tracker->owner = trackers;
+	tracker->address = address;
+	tracker_tree_add(&trackers->tree, tracker);
+	route_watch_start(&tracker->watch, trackers->vrf_id, address,
+			  pass_route);
+	pass_route(&tracker->watch);
+}
+
+void trackers_stop(struct trackers *trackers, struct addr address)
+{
+	struct tracker *tracker = tracker_find(trackers, address);
+
+	route_watch_stop(&tracker->watch);
+	tracker_tree_del(&trackers->tree, tracker);
+	XFREE(MTYPE_TRACKER, tracker);
+}
+
+void trackers_addresses_changed(struct trackers *trackers)
+{
+	const struct pim *pim = trackers->pim;
+
+	for (size_t i = 0; i < pim->mapping_count; i++) {
+		const struct pim_rpf *rpf = pim->mappings[i].rpf;
+		struct tracker *tracker = tracker_find(trackers, rpf->address);
+
+		if (is_local(tracker) != rpf->route.local)
+			pass_route(&tracker->watch);
+	}
+}

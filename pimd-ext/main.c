@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* pimd: PIM-SM, IGMP and MLD, for IPv4 and IPv6. */
+#include <zebra.h>
+
+#include "lib/io/daemon.h"
+#include "pimd-ext/io/router.h"
+
+static zebra_capabilities_t capabilities[] = { ZCAP_NET_ADMIN, ZCAP_NET_RAW };
+
+static void init(void)
+{
+}
+
+static const struct daemon pimd = {
+	.name = "pimd",
+	.log_name = "PIM",
+	.help = "Multicast routing: PIM-SM, IGMP and MLD, for IPv4 and IPv6.",
+	.vty_port = 2611,
+	.capabilities = capabilities,
+	.capability_count = array_size(capabilities),
+	.init = init,
+	.start = routers_start,
+	.stop = routers_stop,
+};
+
+int main(int argc, char **argv)
+{
+	daemon_main(&pimd, argc, argv);
+}
