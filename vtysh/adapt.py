@@ -5,13 +5,29 @@ Usage: adapt.py FILE
 
 vtysh has its daemons and their commands compiled in.  The changes are few:
 msdpd becomes a client, libfrr's shared commands go to whichever of our
-daemons has them, and the commands of FRR's pimd and pim6d are dropped.  Each
-change fails the build if FRR's source no longer fits it.
+daemons has them, the commands of FRR's pimd and pim6d are dropped, and files
+are read as our daemons read them.  Each change fails the build if FRR's source
+no longer fits it.
 """
 
 import re
 import sys
 from pathlib import Path
+
+# Daemons validate a file at its end.  FRR's vtysh would ignore a refusal then,
+# and would not tell the remaining daemons that the file had ended.
+END_OF_FILE = """
+bool vtysh_end_file(void)
+{
+\tbool accepted = true;
+
+\tfor (size_t i = 0; i < array_size(vtysh_client); i++)
+\t\tif ((vtysh_client[i].flag & (VTYSH_ALL)) &&
+\t\t    vtysh_client_execute(&vtysh_client[i], "XFRR_end_configuration"))
+\t\t\taccepted = false;
+\treturn accepted;
+}
+"""
 
 
 def change(text: str, pattern: str, replacement: str) -> str:
@@ -42,9 +58,26 @@ def daemon_names(text: str) -> str:
 
 
 def clients(text: str) -> str:
-    """vtysh.c: the daemons that vtysh connects to."""
-    return change(text, r'^\t\{\.name = "pimd",.*$',
+    """vtysh.c: the daemons that vtysh connects to, and reading files."""
+    text = change(text, r'^\t\{\.name = "pimd",.*$',
                   r'\g<0>\n\t{.name = "msdpd", .flag = VTYSH_MSDPD},')
+    text = change(text, r"^#include <zebra.h>$",
+                  r'\g<0>\n#include "lib/mgmt/lines.h"')
+    text = change(text, r"\bfgets(?=\(vty->buf, VTY_BUFSIZ,)", "config_line")
+    return text + END_OF_FILE
+
+
+def configuration(text: str) -> str:
+    """vtysh_config.c: merging the daemons' lines, and sending a file."""
+    # Both daemons print the ACLs, and this branch drops repeated lines.
+    text = change(text, r'\(strncmp\(line, "access-list",',
+                  r'(strncmp(line, "acl ", 4) == 0 || strncmp(line, '
+                  r'"access-list",')
+    return change(
+        text, r'if \(!dry_run\)\s+vtysh_\w+\("XFRR_end_configuration"\);',
+        r"extern bool vtysh_end_file(void);\n"
+        r"\tif (!dry_run && !vtysh_end_file())\n"
+        r"\t\tret = CMD_WARNING_CONFIG_FAILED;")
 
 
 def commands(text: str) -> str:
@@ -68,6 +101,7 @@ CHANGES = {
     "vtysh.h": daemon_sets,
     "vtysh_daemons.h": daemon_names,
     "vtysh.c": clients,
+    "vtysh_config.c": configuration,
     "vtysh_cmd.c": commands,
 }
 

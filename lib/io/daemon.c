@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
+#include <lib/command.h>
 #include <lib/libfrr.h>
 #include <lib/sigevent.h>
 #include <lib/version.h>
@@ -16,6 +17,7 @@ FRR_COREMOD_SETUP(.name = "frr-mcast", .description = "multicast routing",
 
 static const struct daemon *self;
 static struct frr_daemon_info info;
+static char *file_read;
 
 /*
  * With -d, libfrr's parent process reports success if its socket to us closes
@@ -68,6 +70,50 @@ static struct frr_signal_t signals[] = {
 	{ .signal = SIGTERM, .handler = terminate },
 };
 
+/* NULL where vtysh is to send the integrated configuration instead. */
+static const char *own_file(void)
+{
+	char integrated[PATH_MAX];
+
+	if (info.config_file)
+		return info.config_file;
+	snprintfrr(integrated, sizeof(integrated), "%sfrr.conf",
+		   frr_sysconfdir);
+	return access(integrated, F_OK) == 0 ? NULL : config_default;
+}
+
+/* A file that does not open is left to libfrr, which tries its backup. */
+static int read_configuration(struct thread_master *master)
+{
+	const char *path = own_file();
+	FILE *file = path ? fopen(path, "r") : NULL;
+	bool whole;
+
+	if (!file && path && info.dryrun)
+		daemon_fail("cannot read %s as user %s: %s", path,
+			    daemon_privs.user, safe_strerror(errno));
+	if (!file)
+		return 0;
+
+	whole = mgmt_read_file(file, path);
+	(void)fclose(file);
+	if (!whole && info.dryrun)
+		exit(EXIT_FAILURE);
+
+	file_read = realpath(path, NULL);
+	info.config_file = "/dev/null";
+	return 0;
+}
+
+/* libfrr would have `write file` save to the file that it read itself. */
+static int remember_file(struct thread_master *master)
+{
+	if (file_read)
+		host_config_set(file_read);
+	free(file_read);
+	return 0;
+}
+
 static void describe(const struct daemon *daemon)
 {
 	static struct frrmod_info module;
@@ -118,6 +164,8 @@ void daemon_main(const struct daemon *daemon, int argc, char **argv)
 	daemon->init();
 	mgmt_init();
 
+	hook_register(frr_config_pre, read_configuration);
+	hook_register(frr_config_post, remember_file);
 	frr_config_fork();
 	daemon->start();
 	mgmt_start();

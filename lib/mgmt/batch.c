@@ -9,8 +9,6 @@
  */
 #include <zebra.h>
 
-#include <lib/buffer.h>
-#include <lib/frrstr.h>
 #include <lib/northbound_cli.h>
 
 #include "lib/base/mtype.h"
@@ -22,6 +20,8 @@ struct line {
 	char *text;
 	enum node_type node;
 	char *block;
+	/* 0 if vtysh is reading the file, and has kept that to itself. */
+	unsigned int number;
 	bool included;
 	/* Why it was last left out. */
 	char *refusal;
@@ -38,6 +38,11 @@ static struct {
 	/* Set while lines are being run again: where a refusal goes. */
 	struct mgmt_error *replay_error;
 } batch;
+
+static struct {
+	const char *path;
+	unsigned int number;
+} place;
 
 static int (*leave_config_node)(struct vty *vty);
 
@@ -72,14 +77,10 @@ static bool run_line(struct vty *vty, const struct line *line)
 /* Rebuilds the candidate from the lines that are included. */
 static bool replay(struct mgmt_error *error)
 {
-	struct vty *vty = vty_new();
+	struct vty *vty = file_vty_new();
 	bool accepted = true;
 
-	vty->type = VTY_FILE;
-	vty->config = true;
-	vty->candidate_config = vty_shared_candidate_config;
 	reset_candidate();
-
 	mgmt_refuse(error, NULL, "It does not fit the lines before it");
 	batch.replay_error = error;
 	for (size_t i = 0; accepted && i < batch.count; i++)
@@ -87,9 +88,7 @@ static bool replay(struct mgmt_error *error)
 			accepted = run_line(vty, &batch.lines[i]);
 	batch.replay_error = NULL;
 
-	vty->node = ENABLE_NODE;
-	buffer_reset(vty->obuf);
-	vty_close(vty);
+	file_vty_free(vty);
 	return accepted;
 }
 
@@ -165,26 +164,17 @@ static void choose_lines(void)
 	XFREE(MTYPE_BATCH, lines);
 }
 
-static void report(struct vty *vty, const char *text)
+static void report_left_out(const struct line *line)
 {
-	/* The output of -f goes nowhere once the daemon has detached. */
-	if (vty->type == VTY_FILE)
-		zlog_err("%s", text);
+	if (line->number)
+		zlog_err("%s:%u: Left out \"%s\": %s", place.path, line->number,
+			 line->text, line->refusal);
+	else if (line->node == INTERFACE_NODE)
+		vty_out(batch.vty, "%% Left out \"%s\" of interface %s: %s\n",
+			line->text, line->block, line->refusal);
 	else
-		vty_out(vty, "%% %s\n", text);
-}
-
-static void report_left_out(struct vty *vty, const struct line *line,
-			    const char *reason)
-{
-	bool in_interface = line->node == INTERFACE_NODE;
-	char *text = asprintfrr(MTYPE_BATCH, "Left out \"%s\"%s%s: %s",
-				line->text,
-				in_interface ? " of interface " : "",
-				in_interface ? line->block : "", reason);
-
-	report(vty, text);
-	XFREE(MTYPE_BATCH, text);
+		vty_out(batch.vty, "%% Left out \"%s\": %s\n", line->text,
+			line->refusal);
 }
 
 static bool commit_what_fits(void)
@@ -197,13 +187,14 @@ static bool commit_what_fits(void)
 		const struct line *line = &batch.lines[i];
 
 		if (!line->included)
-			report_left_out(batch.vty, line, line->refusal);
+			report_left_out(line);
 		whole &= line->included;
 	}
 	if (replay(&error) && commit(batch.vty, &error))
 		return whole;
 	reset_candidate();
-	report(batch.vty, error.text);
+	zlog_err("No line took effect: %s", error.text);
+	vty_out(batch.vty, "%% No line took effect: %s\n", error.text);
 	return false;
 }
 
@@ -213,6 +204,7 @@ static struct line current_line(const struct vty *vty)
 	struct line line = {
 		.text = XSTRDUP(MTYPE_BATCH, start),
 		.node = vty->node,
+		.number = place.number,
 		.block = XSTRDUP(MTYPE_BATCH, block_name(vty)),
 	};
 	size_t length = strlen(line.text);
@@ -273,16 +265,10 @@ static void add_line(struct vty *vty)
 
 int batch_refuse_command(struct vty *vty, const char *reason)
 {
-	if (batch.replay_error) {
+	if (batch.replay_error)
 		mgmt_refuse(batch.replay_error, NULL, "%s", reason);
-	} else if (vty->type == VTY_FILE) {
-		struct line line = current_line(vty);
-
-		report_left_out(vty, &line, reason);
-		line_free(&line);
-	} else {
-		report(vty, reason);
-	}
+	else
+		vty_out(vty, "%% %s\n", reason);
 	return CMD_WARNING_CONFIG_FAILED;
 }
 
@@ -301,20 +287,30 @@ int batch_after_command(struct vty *vty)
 	return CMD_SUCCESS;
 }
 
+void batch_set_place(const char *path, unsigned int number)
+{
+	place.path = path;
+	place.number = number;
+}
+
+bool batch_end(struct vty *vty)
+{
+	return batch.vty != vty || flush();
+}
+
 static int end_of_file(const struct cmd_element *self, struct vty *vty,
 		       int argc, struct cmd_token *argv[])
 {
-	bool whole = batch.vty != vty || flush();
+	bool whole = batch_end(vty);
 	int result = command_original(self)(self, vty, argc, argv);
 
 	return whole ? result : CMD_WARNING_CONFIG_FAILED;
 }
 
-/* This also ends a file given with -f, and a session that is cut off. */
+/* A session that is cut off comes here too. */
 static int end_of_configuring(struct vty *vty)
 {
-	if (batch.vty == vty)
-		flush();
+	batch_end(vty);
 	return leave_config_node(vty);
 }
 

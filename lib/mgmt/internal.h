@@ -75,6 +75,15 @@ void batch_before_command(struct vty *vty);
 int batch_after_command(struct vty *vty);
 /* Prints why the command is refused, and returns its result. */
 int batch_refuse_command(struct vty *vty, const char *reason);
+/* Says where the next line is from. */
+void batch_set_place(const char *path, unsigned int number);
+/* Commits the session's lines, and returns whether all took effect. */
+bool batch_end(struct vty *vty);
+
+/* file.c: a session in configuration mode, whose output goes nowhere. */
+
+struct vty *file_vty_new(void);
+void file_vty_free(struct vty *vty);
 
 /* blocks.c */
 

@@ -107,6 +107,9 @@ bool mgmt_commit(struct nb_context *context, struct nb_config *candidate,
 /* Runs an action given as RFC 7951 JSON from the root down. */
 bool mgmt_run_action(const char *json, struct mgmt_error *error);
 
+/* Logs each line that is left out, and returns whether none was. */
+bool mgmt_read_file(FILE *file, const char *path);
+
 /* For daemon.c: before and after init(), after start(), and after stop(). */
 void mgmt_preinit(void);
 void mgmt_init(void);

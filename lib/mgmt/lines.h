@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The lines of a configuration file, for the daemons and for our vtysh. */
+#ifndef MCAST_MGMT_LINES_H
+#define MCAST_MGMT_LINES_H
+
+#include <stdio.h>
+
+/*
+ * As fgets(), but lines may end in LF, CRLF or CR and are given an LF, and a
+ * byte-order mark is dropped. What cannot be a command comes back as a remark
+ * in parentheses, for the caller to report like any unknown one: a line that
+ * does not fit, or all the rest of a file that is not text.
+ */
+char *config_line(char *line, int size, FILE *file);
+
+#endif
