@@ -130,7 +130,11 @@ class Router(Node):
         return {address for link in table.values() for address in link}
 
     def _proc_table(self, family: int, name: str) -> list[list[str]]:
-        text = self.proc_net(f"ip{'6' if family == 6 else ''}_mr_{name}")
+        try:
+            text = self.proc_net(f"ip{'6' if family == 6 else ''}_mr_{name}")
+        except FileNotFoundError:
+            # A kernel that does not route multicast has no such table.
+            return []
         return [line.split() for line in text.splitlines()[1:]]
 
     def kernel_interfaces(self, family: int = 4) -> dict[int, str]:
