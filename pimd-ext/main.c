@@ -3,12 +3,16 @@
 #include <zebra.h>
 
 #include "lib/io/daemon.h"
+#include "pimd-ext/cli/pim.h"
 #include "pimd-ext/io/router.h"
+#include "pimd-ext/northbound/pim.h"
 
 static zebra_capabilities_t capabilities[] = { ZCAP_NET_ADMIN, ZCAP_NET_RAW };
 
 static void init(void)
 {
+	pim_northbound_init();
+	pim_cli_init();
 }
 
 static const struct daemon pimd = {

@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * PIM's commands. Each is defined once for both families, and takes the family
+ * from its word "ip" or "ipv6".
+ */
+#ifndef MCAST_CLI_PIM_H
+#define MCAST_CLI_PIM_H
+
+#include "pimd-ext/northbound/pim.h"
+
+#include <lib/command.h>
+
+#define AF_STR IP_STR IPV6_STR
+#define PIM_STR "Protocol Independent Multicast\n"
+#define PIM_VRF_STR "Choose the VRF\nIts name, or all\n"
+#define PIM_POLICY_STR "Name of a prefix-list, access-list or ACL\n"
+#define MROUTE_STR "Multicast routes\n"
+
+static inline const struct pim_family *pim_family_named(const char *keyword)
+{
+	return pim_family(strcmp(keyword, "ip") ? AF_INET6 : AF_INET);
+}
+
+static inline struct router *pim_router_named(const char *keyword)
+{
+	return router_get(pim_family_named(keyword)->af);
+}
+
+void pim_cli_init(void);
+
+/* The parts of that. */
+void pim_instance_commands_init(void);
+void pim_interface_commands_init(void);
+void pim_missing_commands_init(void);
+void pim_show_links_init(void);
+void pim_show_routes_init(void);
+void pim_show_mroute_init(void);
+void pim_show_instance_init(void);
+
+/* The running configuration. */
+void pim_write(struct vty *vty, const struct lyd_node *root);
+void pim_write_interface(struct vty *vty, const struct lyd_node *root,
+			 const char *name);
+
+#endif

@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* What PIM's show commands share. */
+#include "pimd-ext/cli/pim_show.h"
+
+/* RFC 7761 4.3.3 */
+static bool lan_delay_enabled(struct pim_iface *iface)
+{
+	struct pim_neighbor *neighbor;
+
+	frr_each (pim_neighbors, &iface->neighbors, neighbor)
+		if (!neighbor->hello.has_lan_prune_delay)
+			return false;
+	return true;
+}
+
+void link_row_fill(struct link_row *row, struct port *port)
+{
+	const struct link *link = &port->link;
+	const struct interface *ifp = port_interface(port);
+	uint64_t flags = ifp ? ifp->flags : 0;
+
+	*row = (struct link_row){
+		.name = link->name,
+		.state = port->pim->slot == SLOT_NONE ? "down" : "up",
+		.index = link->ifindex,
+		.multicast = flags & IFF_MULTICAST,
+		.broadcast = flags & IFF_BROADCAST,
+		.all_multicast = flags & IFF_ALLMULTI,
+		.promiscuous = flags & IFF_PROMISC,
+		.lan_delay = lan_delay_enabled(port->pim),
+	};
+	row->address = addr_format_in(port->router->family, link->primary,
+				      row->address_text);
+}
+
+bool port_is_shown(const struct port *port, const char *name)
+{
+	return (port->pim_enabled || port->membership_enabled) &&
+	       (!name || !strcmp(name, port->link.name));
+}
+
+int show_no_such_interface(struct vty *vty, const char *name)
+{
+	vty_out(vty, "%% No such interface: multicast is not enabled on %s\n",
+		name);
+	return CMD_WARNING;
+}
+
+static bool parse_address(struct vty *vty, const struct pim_family *family,
+			  const char *text, struct addr *addr)
+{
+	*addr = ADDR_ANY;
+	if (!text || (addr_parse(text, addr) &&
+		      (addr_is_any(*addr) || addr_family(*addr) == family->af)))
+		return true;
+	vty_out(vty, "%% %s is not an %s address\n", text, family->name);
+	return false;
+}
+
+bool route_filter_parse(struct route_filter *filter, struct vty *vty,
+			const char *af, const char *first, const char *second)
+{
+	const struct pim_family *family = pim_family_named(af);
+
+	if (!parse_address(vty, family, first, &filter->source) ||
+	    !parse_address(vty, family, second, &filter->group))
+		return false;
+	if (!second && addr_is_multicast(filter->source))
+		*filter = (struct route_filter){ .group = filter->source };
+	if (second && !addr_is_multicast(filter->group)) {
+		vty_out(vty, "%% %s is not a group; the source comes first\n",
+			second);
+		return false;
+	}
+	return true;
+}
+
+static void add_group(struct show *show, const struct route_view *view,
+		      struct pim_group *group, struct addr source)
+{
+	struct pim_route *route;
+
+	if (addr_is_any(source) && pim_route_exists(&group->star))
+		view->add_rows(show, &group->star);
+	frr_each (pim_sources, &group->sources, route)
+		if (addr_is_any(source) || addr_equal(source, route->source))
+			view->add_rows(show, route);
+}
+
+int route_view_show(struct vty *vty, const struct route_view *views,
+		    const char *name, struct pim *pim, const char *vrf,
+		    const struct route_filter *filter, bool json)
+{
+	const struct route_view *view = views;
+	struct pim_group *only = pim_group_find(pim, filter->group);
+	struct show *show;
+	struct pim_group *group;
+
+	while (strcmp(view->name, name) != 0)
+		view++;
+	show = show_begin(vty, view->columns, vrf, show_style(json, false));
+	if (addr_is_any(filter->group))
+		frr_each (pim_groups, &pim->groups, group)
+			add_group(show, view, group, filter->source);
+	else if (only)
+		add_group(show, view, only, filter->source);
+	return show_end(show);
+}
+
+const char *slot_label(const struct pim *pim, slot_t slot, const char *none)
+{
+	const char *name = pim_slot_name(pim, slot);
+
+	if (slot == SLOT_REGISTER)
+		return pim->family == AF_INET ? "pimreg" : "pim6reg";
+	return name ? name : none;
+}
+
+bool route_is_first_hop(const struct pim_route *route)
+{
+	const struct pim_iface *iface = pim_iface_at(route->group->pim,
+						     pim_rpf_interface(route));
+
+	return !pim_route_is_star(route) && iface && iface->i_am_dr &&
+	       pim_directly_connected(route) && pim_keepalive_running(route);
+}
+
+bool route_has_members(const struct pim_route *route)
+{
+	struct ifset members = pim_include(&route->group->star);
+
+	if (!pim_route_is_star(route))
+		members = ifset_plus(ifset_minus(members, pim_exclude(route)),
+				     pim_include(route));
+	return !ifset_is_empty(members);
+}

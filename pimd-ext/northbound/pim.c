@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* PIM's place in the management plane: its models and callbacks. */
+#include "pimd-ext/northbound/pim.h"
+
+#include "pimd-ext/cli/pim.h"
+
+const struct pim_family pim_families[2] = {
+	{ AF_INET, "ietf-routing:ipv4", "ip", "IPv4", "224.0.0.0/4" },
+	{ AF_INET6, "ietf-routing:ipv6", "ipv6", "IPv6", "ff00::/8" },
+};
+
+const struct pim_family *pim_family_of(const struct lyd_node *entry)
+{
+	const char *identity = tree_str(entry, "address-family");
+
+	pim_family_each (family)
+		if (!strcmp(identity, family->identity))
+			return family;
+	return NULL;
+}
+
+static const struct mgmt_model models[] = {
+	{ "ietf-pim-base",
+	  MGMT_LIST("intf-dr-priority", "intf-hello-holdtime",
+		    "intf-hello-interval", "intf-hello-multiplier",
+		    "intf-jp-holdtime", "intf-jp-interval",
+		    "intf-jp-multiplier", "intf-override-interval",
+		    "intf-propagation-delay") },
+	{ "ietf-pim-rp", NULL },
+	{ "ietf-pim-sm",
+	  MGMT_LIST("spt-switch-infinity", "spt-switch-policy") },
+	{ "frr-mcast-pim", NULL },
+	{ "frr-mcast-pim-deviations", NULL },
+	{},
+};
+
+static const struct mgmt_module module = {
+	.models = models,
+	.subtrees = MGMT_LIST(PIM_ROOT),
+	.scaffolding = MGMT_LIST(PIM_ROOT, PIM_INSTANCE, PIM_INTERFACE,
+				 PIM_PORT),
+	.validate = pim_validate,
+	.apply = pim_apply,
+	.write = pim_write,
+	.write_interface = pim_write_interface,
+	.state = pim_state_sources,
+};
+
+void pim_northbound_init(void)
+{
+	mgmt_register(&module);
+	routers_on_pim_event(pim_report_event);
+}

@@ -1,0 +1,78 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * PIM in the YANG tree: RFC 9128 and frr-mcast-pim.
+ *
+ * Below the pim container, an "instance" is an entry of address-family, and a
+ * "port" is an entry of interfaces/interface/address-family.
+ */
+#ifndef MCAST_NORTHBOUND_PIM_H
+#define MCAST_NORTHBOUND_PIM_H
+
+#include "lib/mgmt/mgmt.h"
+#include "pimd-ext/io/router.h"
+
+#define PIM_ROOT MGMT_PROTOCOLS "/ietf-pim-base:pim"
+#define PIM_INSTANCE PIM_ROOT "/address-family"
+#define PIM_INTERFACE PIM_ROOT "/interfaces/interface"
+#define PIM_PORT PIM_INTERFACE "/address-family"
+
+/* One of two paths that differ in "ipv4" and "ipv6" alone. */
+#define PIM_PATH(af, before, after)                                            \
+	((af) == AF_INET ? before "ipv4" after : before "ipv6" after)
+
+#define PIM_STATIC_RP(af, after) PIM_PATH(af, "rp/static-rp/", "-rp" after)
+
+/* How the tree and the commands name an address family. */
+struct pim_family {
+	int af;
+	const char *identity;
+	const char *keyword;
+	const char *name;
+	const char *all_groups;
+};
+
+extern const struct pim_family pim_families[2];
+
+#define pim_family_each(family)                                                \
+	for (const struct pim_family *family = pim_families;                   \
+	     (family) < pim_families + array_size(pim_families); (family)++)
+
+static inline const struct pim_family *pim_family(int af)
+{
+	return &pim_families[af == AF_INET6];
+}
+
+/* The family of an instance or a port, or NULL if it is neither of ours. */
+const struct pim_family *pim_family_of(const struct lyd_node *entry);
+
+/* Whether a static RP's sm container names no groups, and so means all. */
+static inline bool pim_rp_serves_all(const struct lyd_node *sm)
+{
+	return sm && !tree_find(sm, "group-range") &&
+	       !tree_find(sm, "policy-name");
+}
+
+void pim_northbound_init(void);
+
+/* The parts of the module. */
+bool pim_validate(const struct lyd_node *root, struct mgmt_error *error);
+void pim_apply(const struct lyd_node *root);
+void pim_report_event(struct router *router, const struct pim_event *event);
+extern const struct state_source pim_state_sources[];
+
+/* An interface's addresses and DR, as state and notifications both have. */
+void pim_state_addresses(struct lyd_node *node, const struct pim_iface *iface);
+
+bool pim_state_routes(struct lyd_node *pim, void *position);
+
+/* The instance in the state tree, or NULL if the family is not in use. */
+struct lyd_node *pim_state_instance(struct lyd_node *pim,
+				    const struct router *router);
+
+/* Leaves of the types timeticks64 and timer-value-seconds16. */
+void pim_state_up_time(struct lyd_node *node, const struct pim *pim,
+		       msec_t since);
+void pim_state_timer(struct lyd_node *node, const char *path,
+		     const struct pim *pim, msec_t deadline);
+
+#endif

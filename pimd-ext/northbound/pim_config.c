@@ -1,0 +1,384 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* From the configuration tree to the PIM engine's settings. */
+#include "pimd-ext/northbound/pim.h"
+
+#include "lib/base/mtype.h"
+#include "lib/policy/lookup.h"
+
+DEFINE_MTYPE_STATIC(MCAST, PIM_SETTINGS, "PIM settings");
+
+/* The leaves that time one kind of periodic message. */
+struct period_leaves {
+	const char *interval;
+	const char *holdtime;
+	const char *multiplier;
+};
+
+static const struct period_leaves hello_leaves = {
+	"hello-interval",
+	"hello-holdtime",
+	"hello-multiplier",
+};
+
+static const struct period_leaves join_prune_leaves = {
+	"jp-interval",
+	"jp-holdtime",
+	"jp-multiplier",
+};
+
+/* Both "infinity" and "not-set" are MSEC_NEVER. */
+static msec_t read_seconds(const struct lyd_node *node, const char *path,
+			   msec_t absent)
+{
+	const char *text = tree_str(node, path);
+
+	if (!text)
+		return absent;
+	if (!isdigit((unsigned char)*text))
+		return MSEC_NEVER;
+	return SECONDS(strtoul(text, NULL, 10));
+}
+
+/* Zero leaves it to the engine. Only "infinity" and 65535 mean forever. */
+static uint16_t read_holdtime(const struct lyd_node *port,
+			      const struct period_leaves *leaves,
+			      msec_t interval)
+{
+	const char *text = tree_str(port, leaves->holdtime);
+	msec_t multiplier = tree_uint(port, leaves->multiplier, 0);
+
+	if (text && !strcmp(text, "infinity"))
+		return PIM_HOLDTIME_FOREVER;
+	if (text)
+		return strtoul(text, NULL, 10);
+	if (!multiplier || interval == MSEC_NEVER)
+		return 0;
+	return MIN((interval * multiplier + interval / 2 + 999) / 1000,
+		   PIM_HOLDTIME_FOREVER - 1);
+}
+
+static msec_t read_hello_interval(const struct lyd_node *port)
+{
+	return read_seconds(port, hello_leaves.interval,
+			    pim_iface_config_defaults.hello_interval);
+}
+
+static msec_t read_join_prune_interval(const struct lyd_node *port)
+{
+	const struct lyd_node *instance =
+		tree_find(port, "../../../address-family[%s]",
+			  tree_str(port, "address-family"));
+	msec_t inherited =
+		read_seconds(instance, "jp-interval",
+			     pim_iface_config_defaults.join_prune_interval);
+
+	return read_seconds(port, join_prune_leaves.interval, inherited);
+}
+
+static const struct policy *read_policy(const struct lyd_node *node,
+					const char *path, int af)
+{
+	return policy_lookup_prefix_list(tree_str(node, path), af);
+}
+
+static struct pim_iface_config read_port(const struct lyd_node *port, int af)
+{
+	struct pim_iface_config config = pim_iface_config_defaults;
+
+	config.passive = tree_bool(port, "sm/passive", false);
+	config.dr_priority = tree_uint(port, "dr-priority", config.dr_priority);
+
+	config.hello_interval = read_hello_interval(port);
+	config.hello_holdtime = read_holdtime(port, &hello_leaves,
+					      config.hello_interval);
+	config.join_prune_interval = read_join_prune_interval(port);
+	config.join_prune_holdtime = read_holdtime(port, &join_prune_leaves,
+						   config.join_prune_interval);
+
+	config.propagation_delay = tree_uint(port, "propagation-delay",
+					     config.propagation_delay);
+	config.override_interval = tree_uint(port, "override-interval",
+					     config.override_interval);
+	config.tracking_support = tree_bool(port, "tracking-support",
+					    config.tracking_support);
+
+	config.neighbor_filter = read_policy(port, "neighbor-policy", af);
+	config.max_neighbors = tree_uint(port, "neighbor-limit",
+					 config.max_neighbors);
+	config.boundary = policy_lookup(tree_str(port, "boundary-policy"), af);
+	config.boundary_out = read_policy(port, "outgoing-boundary-policy", af);
+	return config;
+}
+
+static void read_register(const struct lyd_node *node, int af,
+			  struct pim_config *config)
+{
+	msec_t suppression = read_seconds(node, "suppression-time",
+					  config->register_suppression_time);
+	msec_t probe = config->register_probe_time;
+
+	if (2 * probe >= suppression)
+		probe = suppression / 3;
+	config->register_suppression_time = suppression;
+	config->register_probe_time = read_seconds(node, "probe-time", probe);
+	config->register_source = tree_addr(node, "source-address");
+	config->register_accept = read_policy(node, "accept-policy", af);
+}
+
+/* All but the static RPs. */
+static struct pim_config read_instance(const struct lyd_node *instance, int af)
+{
+	struct pim_config config = pim_config_defaults;
+	const struct lyd_node *never = tree_find(instance,
+						 "sm/asm/spt-switch/infinity");
+
+	config.ssm_range = read_policy(instance, "sm/ssm/range-policy", af);
+	config.spt_never = never != NULL;
+	config.spt_never_policy = read_policy(never, "policy-name", af);
+
+	config.keepalive_period = read_seconds(instance, "keepalive-period",
+					       config.keepalive_period);
+	config.rp_keepalive_period = read_seconds(instance,
+						  "rp-keepalive-period", 0);
+	read_register(tree_find(instance, "register"), af, &config);
+	config.assert_time = read_seconds(instance, "assert/time",
+					  config.assert_time);
+	config.assert_override_interval =
+		read_seconds(instance, "assert/override-interval",
+			     config.assert_override_interval);
+
+	config.max_routes = tree_uint(instance, "route-limit",
+				      config.max_routes);
+	config.max_unwanted_flows = tree_uint(instance, "unwanted-flow-limit",
+					      config.max_unwanted_flows);
+	return config;
+}
+
+static struct prefix all_groups(const struct pim_family *family)
+{
+	struct prefix range;
+
+	(void)str2prefix(family->all_groups, &range);
+	return range;
+}
+
+/* Returns the end of the mappings that it has stored. */
+static struct pim_static_rp *read_rp(const struct lyd_node *rp,
+				     const struct pim_family *family,
+				     struct pim_static_rp *next)
+{
+	const struct lyd_node *sm = tree_find(rp, "sm");
+	struct pim_static_rp mapping = {
+		.address = tree_addr(rp, "rp-address"),
+		.range = all_groups(family),
+		.policy = read_policy(sm, "policy-name", family->af),
+	};
+
+	if (mapping.policy || pim_rp_serves_all(sm))
+		*next++ = mapping;
+	mapping.policy = NULL;
+	tree_each (range, sm, "group-range") {
+		tree_prefix(range, ".", &mapping.range);
+		*next++ = mapping;
+	}
+	return next;
+}
+
+static struct pim_static_rp *read_rps(const struct lyd_node *instance,
+				      const struct pim_family *family,
+				      size_t *count)
+{
+	struct pim_static_rp *mappings, *end;
+	size_t most = 0;
+
+	tree_each (rp, instance, PIM_STATIC_RP(family->af, ""))
+		most += 1 + tree_count(rp, "sm/group-range");
+	end = mappings = XCALLOC(MTYPE_PIM_SETTINGS,
+				 MAX(most, 1) * sizeof(*mappings));
+	tree_each (rp, instance, PIM_STATIC_RP(family->af, ""))
+		end = read_rp(rp, family, end);
+	*count = end - mappings;
+	return mappings;
+}
+
+static struct port_pim_config *read_ports(const struct lyd_node *pim,
+					  const struct pim_family *family,
+					  size_t *count)
+{
+	size_t most = tree_count(pim, "interfaces/interface");
+	struct port_pim_config *ports = XCALLOC(MTYPE_PIM_SETTINGS,
+						MAX(most, 1) * sizeof(*ports));
+
+	*count = 0;
+	tree_each (interface, pim, "interfaces/interface") {
+		const struct lyd_node *port = tree_find(
+			interface, "address-family[%s]", family->identity);
+
+		if (port)
+			ports[(*count)++] = (struct port_pim_config){
+				.name = tree_str(interface, "name"),
+				.enabled = tree_find(port, "sm") != NULL,
+				.config = read_port(port, family->af),
+			};
+	}
+	return ports;
+}
+
+static void apply_family(const struct lyd_node *pim,
+			 const struct pim_family *family, struct router *router)
+{
+	const struct lyd_node *instance = tree_find(pim, "address-family[%s]",
+						    family->identity);
+	struct pim_config config = read_instance(instance, family->af);
+	struct pim_static_rp *rps = read_rps(instance, family,
+					     &config.static_rp_count);
+	size_t port_count;
+	struct port_pim_config *ports = read_ports(pim, family, &port_count);
+
+	config.static_rps = rps;
+	router_configure_pim(router, &config, ports, port_count);
+	XFREE(MTYPE_PIM_SETTINGS, ports);
+	XFREE(MTYPE_PIM_SETTINGS, rps);
+}
+
+void pim_apply(const struct lyd_node *root)
+{
+	pim_family_each (family) {
+		struct router *router = router_get(family->af);
+
+		if (router)
+			apply_family(tree_find(root, PIM_ROOT), family, router);
+	}
+}
+
+/* A name must print as one word of a command. */
+static bool check_names(const struct lyd_node *node, const char *const *paths,
+			struct mgmt_error *error)
+{
+	for (; *paths; paths++) {
+		const char *name = tree_str(node, *paths);
+
+		if (name && (!*name || strchr(name, ' ')))
+			return mgmt_refuse(error, node,
+					   "The name in %s must be one word",
+					   *paths);
+	}
+	return true;
+}
+
+/* For the addresses at the two ends of a Register. */
+static bool check_address(const struct lyd_node *leaf,
+			  const struct pim_family *family, const char *role,
+			  struct mgmt_error *error)
+{
+	struct addr addr = tree_addr(leaf, ".");
+
+	if (!leaf || (addr_family(addr) == family->af &&
+		      addr_is_unicast(addr) && !addr_is_link_local(addr)))
+		return true;
+	return mgmt_refuse(error, leaf,
+			   "%s must be a routable %s unicast address, not %s",
+			   role, family->name, tree_str(leaf, "."));
+}
+
+static bool check_rp(const struct lyd_node *rp, const struct pim_family *family,
+		     struct mgmt_error *error)
+{
+	struct prefix all = all_groups(family);
+	struct prefix groups;
+
+	if (!tree_find(rp, "sm"))
+		return mgmt_refuse(
+			error, rp,
+			"A static RP needs ietf-pim-sm:sm as its mode");
+	tree_each (range, rp, "sm/group-range")
+		if (!tree_prefix(range, ".", &groups) ||
+		    !prefix_match(&all, &groups))
+			return mgmt_refuse(error, range,
+					   "The groups %s are not within %s",
+					   tree_str(range, "."),
+					   family->all_groups);
+	return check_address(tree_find(rp, "rp-address"), family, "An RP",
+			     error) &&
+	       check_names(rp, MGMT_LIST("sm/policy-name"), error);
+}
+
+static bool check_family(const struct lyd_node *entry, struct mgmt_error *error)
+{
+	return pim_family_of(entry) ||
+	       mgmt_refuse(error, entry, "PIM runs on %s and %s only",
+			   pim_families[0].identity, pim_families[1].identity);
+}
+
+static bool check_instance(const struct lyd_node *instance,
+			   struct mgmt_error *error)
+{
+	const struct pim_family *family = pim_family_of(instance);
+
+	tree_each (rp, instance, PIM_STATIC_RP(family->af, ""))
+		if (!check_rp(rp, family, error))
+			return false;
+	return check_address(tree_find(instance, "register/source-address"),
+			     family, "The source of Registers", error) &&
+	       check_names(instance,
+			   MGMT_LIST("sm/ssm/range-policy",
+				     "sm/asm/spt-switch/infinity/policy-name",
+				     "register/accept-policy"),
+			   error);
+}
+
+/* State that expires before it is refreshed would come and go for ever. */
+static bool check_period(const struct lyd_node *port,
+			 const struct period_leaves *leaves, msec_t interval,
+			 struct mgmt_error *error)
+{
+	uint16_t holdtime = read_holdtime(port, leaves, interval);
+
+	if (!tree_uint(port, leaves->multiplier, 1))
+		return mgmt_refuse(error, port, "The %s must be at least 1",
+				   leaves->multiplier);
+	if (!holdtime || holdtime == PIM_HOLDTIME_FOREVER ||
+	    interval == MSEC_NEVER || SECONDS(holdtime) > interval)
+		return true;
+	return mgmt_refuse(error, port,
+			   "The %s (%u s) must be longer than the %s (%u s)",
+			   leaves->holdtime, holdtime, leaves->interval,
+			   (unsigned int)(interval / 1000));
+}
+
+static bool check_port(const struct lyd_node *port, struct mgmt_error *error)
+{
+	return check_period(port, &hello_leaves, read_hello_interval(port),
+			    error) &&
+	       check_period(port, &join_prune_leaves,
+			    read_join_prune_interval(port), error) &&
+	       check_names(port,
+			   MGMT_LIST("neighbor-policy", "boundary-policy",
+				     "outgoing-boundary-policy"),
+			   error);
+}
+
+static bool check_interface(const struct lyd_node *interface,
+			    struct mgmt_error *error)
+{
+	if (strlen(tree_str(interface, "name")) >= IFNAMSIZ)
+		return mgmt_refuse(error, interface,
+				   "An interface's name has at most %d bytes",
+				   IFNAMSIZ - 1);
+	tree_each (port, interface, "address-family")
+		if (!check_family(port, error) || !check_port(port, error))
+			return false;
+	return true;
+}
+
+bool pim_validate(const struct lyd_node *root, struct mgmt_error *error)
+{
+	tree_each (instance, root, PIM_INSTANCE)
+		if (!check_family(instance, error) ||
+		    !check_instance(instance, error))
+			return false;
+	tree_each (interface, root, PIM_INTERFACE)
+		if (!check_interface(interface, error))
+			return false;
+	return true;
+}

@@ -1,0 +1,238 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* PIM's operational state but for routes: statistics, RPs and interfaces. */
+#include "pimd-ext/northbound/pim.h"
+
+#include "pimd-ext/northbound/pim_view.h"
+
+#define COUNTER(path, member) STATE_FIELD(path, struct pim_counters, member)
+
+/* Dense mode and BIDIR are heard but never spoken. */
+#define HEARD(name, type)                                                      \
+	COUNTER("received/" name, received[type]),                             \
+		COUNTER("error/" name, errors[type])
+#define SPOKEN(name, type) HEARD(name, type), COUNTER("sent/" name, sent[type])
+
+static const struct state_field counter_fields[] = {
+	SPOKEN("hello", PIM_HELLO),
+	SPOKEN("register", PIM_REGISTER),
+	SPOKEN("register-stop", PIM_REGISTER_STOP),
+	SPOKEN("join-prune", PIM_JOIN_PRUNE),
+	SPOKEN("assert", PIM_ASSERT),
+	SPOKEN("bsr", PIM_BOOTSTRAP),
+	SPOKEN("candidate-rp-advertisement", PIM_CANDIDATE_RP),
+	HEARD("graft", PIM_GRAFT),
+	HEARD("graft-ack", PIM_GRAFT_ACK),
+	HEARD("state-refresh", PIM_STATE_REFRESH),
+	HEARD("df-election", PIM_DF_ELECTION),
+	COUNTER("error/checksum", checksum_errors),
+	COUNTER("error/format", format_errors),
+	COUNTER("refused", refused),
+	{},
+};
+
+#define HELLO(path, member) STATE_FIELD(path, struct pim_hello, member)
+
+static const struct state_field lan_prune_delay_fields[] = {
+	HELLO("lan-prune-delay/override-interval", override_interval),
+	HELLO("lan-prune-delay/propagation-delay", propagation_delay),
+	HELLO("lan-prune-delay/t-bit", tracking_support),
+	{},
+};
+
+void pim_state_up_time(struct lyd_node *node, const struct pim *pim,
+		       msec_t since)
+{
+	state_uint(node, "up-time", pim_age(pim, since) / 10);
+}
+
+/* The type has no zero, so a part of a second counts as one. */
+void pim_state_timer(struct lyd_node *node, const char *path,
+		     const struct pim *pim, msec_t deadline)
+{
+	msec_t left = pim_time_left(pim, deadline);
+
+	if (left == MSEC_NEVER)
+		state_str(node, path, "infinity");
+	else
+		state_uint(node, path,
+			   MIN(MAX((left + 999) / 1000, 1), UINT16_MAX));
+}
+
+/* Interfaces alone put a family to use: it needs no configured instance. */
+struct lyd_node *pim_state_instance(struct lyd_node *pim,
+				    const struct router *router)
+{
+	const char *identity = pim_family(router->family)->identity;
+
+	if (!ports_count(&router->ports) &&
+	    !tree_find(mgmt_running(), PIM_INSTANCE "[%s]", identity))
+		return NULL;
+	return state_node(pim, "address-family[%s]", identity);
+}
+
+static void fill_statistics(struct lyd_node *pim)
+{
+	pim_family_each (family) {
+		struct router *router = router_get(family->af);
+		struct lyd_node *node = state_node(
+			pim_state_instance(pim, router), "statistics");
+		struct router_queue queue = router_queue(router);
+
+		state_date(node, "discontinuity-time",
+			   pim_age(router->pim, router->pim->counters.since));
+		state_fields(node, counter_fields, &router->pim->counters);
+		state_uint(node, "queue/size", queue.bytes);
+		state_uint(node, "queue/overflow", queue.drops);
+	}
+}
+
+/* An RP is as old as the oldest of its mappings. */
+static void add_rp(struct lyd_node *rp, const struct pim *pim,
+		   const struct pim_mapping *mapping)
+{
+	struct lyd_node *node = state_node(
+		rp, PIM_PATH(pim->family, "rp-list/", "-rp[%s][%s]"),
+		addr_str(mapping->config.address), "ietf-pim-sm:rp-sm");
+	uint64_t age = pim_age(pim, mapping->since) / 10;
+
+	state_str(node, "info-source-type", "ietf-pim-rp:static");
+	state_uint(node, "up-time", MAX(age, tree_uint(node, "up-time", 0)));
+	state_str(node, "expiration", "not-set");
+}
+
+static void add_range(struct lyd_node *rp, const struct pim *pim,
+		      const struct pim_mapping *mapping,
+		      const struct prefix *range)
+{
+	char text[PREFIX_STRLEN];
+	struct lyd_node *node = state_node(
+		rp, PIM_PATH(pim->family, "rp-mappings/", "-rp[%s][%s]"),
+		prefix2str(range, text, sizeof(text)),
+		addr_str(mapping->config.address));
+
+	pim_state_up_time(node, pim, mapping->since);
+	state_str(node, "expiration", "not-set");
+}
+
+/* The groups that a rule names, if they make a prefix. */
+static bool rule_groups(const struct policy_rule *rule, int af,
+			struct prefix *range)
+{
+	const struct policy_pattern *pattern = &rule->group;
+	struct policy_pattern as_prefix;
+	struct prefix all;
+
+	(void)str2prefix(pim_family(af)->all_groups, &all);
+	*range = (struct prefix){
+		.family = af,
+		.prefixlen = policy_pattern_length(pattern),
+	};
+	addr_to_bytes(af, pattern->value, &range->u);
+	as_prefix = policy_pattern_from_prefix(range);
+	if (range->prefixlen && (pattern->family != af ||
+				 !addr_equal(as_prefix.mask, pattern->mask)))
+		return false;
+	if (prefix_match(range, &all))
+		*range = all;
+	return prefix_match(&all, range);
+}
+
+/* The model has no place for what a policy denies. */
+static void add_mapping(struct lyd_node *rp, const struct pim *pim,
+			const struct pim_mapping *mapping)
+{
+	const struct policy *policy = mapping->config.policy;
+	struct prefix range;
+
+	if (!policy) {
+		add_range(rp, pim, mapping, &mapping->config.range);
+		return;
+	}
+	for (size_t i = 0; i < policy->rule_count; i++)
+		if (policy->rules[i].permit &&
+		    rule_groups(&policy->rules[i], pim->family, &range))
+			add_range(rp, pim, mapping, &range);
+}
+
+static void fill_rps(struct lyd_node *instance)
+{
+	const struct pim *pim = router_get(pim_family_of(instance)->af)->pim;
+
+	for (size_t i = 0; i < pim->mapping_count; i++) {
+		struct lyd_node *rp = state_node(instance, "rp");
+
+		add_rp(rp, pim, &pim->mappings[i]);
+		add_mapping(rp, pim, &pim->mappings[i]);
+	}
+}
+
+static void add_neighbor(struct lyd_node *port, const struct pim *pim,
+			 const struct pim_neighbor *neighbor)
+{
+	const struct pim_hello *hello = &neighbor->hello;
+	struct lyd_node *node = state_node(
+		port, PIM_PATH(pim->family, "neighbors/", "-neighbor[%s]"),
+		addr_str(neighbor->address));
+
+	pim_state_timer(node, "expiration", pim,
+			timer_deadline(&neighbor->liveness));
+	pim_state_up_time(node, pim, neighbor->since);
+	if (hello->has_dr_priority)
+		state_uint(node, "dr-priority", hello->dr_priority);
+	if (hello->has_generation_id)
+		state_uint(node, "gen-id", hello->generation_id);
+	state_bool(node, "lan-prune-delay/present", hello->has_lan_prune_delay);
+	if (hello->has_lan_prune_delay)
+		state_fields(node, lan_prune_delay_fields, hello);
+	for (size_t i = 0; i < neighbor->secondary_count; i++)
+		state_node(node, "secondary-address[%s]",
+			   addr_str(neighbor->secondaries[i]));
+}
+
+void pim_state_addresses(struct lyd_node *node, const struct pim_iface *iface)
+{
+	const struct link *link = iface->link;
+
+	node = state_node(node, PIM_PATH(iface->pim->family, "", ""));
+	for (size_t i = 0; i < link->address_count; i++)
+		state_node(node, "address[%s]",
+			   addr_str(link->addresses[i].local));
+	state_addr(node, "dr-address", iface->dr);
+}
+
+static void fill_port(struct lyd_node *node)
+{
+	struct router *router = router_get(pim_family_of(node)->af);
+	struct port *port = port_find(router, tree_str(node, "../name"));
+	const char *reason = pim_down_reason(port);
+	struct pim_neighbor *neighbor;
+
+	state_str(node, "oper-status", reason ? "down" : "up");
+	state_str(node, "down-reason", reason);
+	if (reason)
+		return;
+
+	if (!addr_is_any(port->pim->address))
+		state_uint(node, "gen-id", port->pim->generation_id);
+	pim_state_timer(node, "hello-expiration", router->pim,
+			timer_deadline(&port->pim->hello_timer));
+	pim_state_addresses(node, port->pim);
+	frr_each (pim_neighbors, &port->pim->neighbors, neighbor)
+		add_neighbor(node, router->pim, neighbor);
+}
+
+const struct state_source pim_state_sources[] = {
+	{
+		.parent = PIM_ROOT,
+		.subtree = "address-family/statistics",
+		.fill = fill_statistics,
+	},
+	{
+		.parent = PIM_ROOT,
+		.subtree = "address-family/topology-tree-info",
+		.fill_slice = pim_state_routes,
+	},
+	{ .parent = PIM_INSTANCE, .subtree = "rp", .fill = fill_rps },
+	{ .parent = PIM_PORT, .fill = fill_port },
+	{},
+};
