@@ -28,7 +28,6 @@ static inline int source_timer_order(const struct membership_source *a,
 DECLARE_RBTREE_NONUNIQ(source_timers, struct membership_source, by_deadline,
 		       source_timer_order);
 DECLARE_DLIST(listed_sources, struct membership_source, listed);
-DECLARE_DLIST(queried_sources, struct membership_source, queried);
 
 static inline bool record_excludes(enum membership_record_type type)
 {

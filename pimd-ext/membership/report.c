@@ -109,6 +109,7 @@ static struct membership_group *admit(struct membership_interface *iface,
 		return NULL;
 	}
 	group->last_reporter = record->reporter;
+	group->last_reported = membership_now(iface);
 	return group;
 }
 

@@ -39,6 +39,21 @@ struct membership_statistics {
 	uint64_t send_failures;
 };
 
+struct membership_totals {
+	uint64_t all;
+	uint64_t queries;
+	uint64_t reports;
+	uint64_t leaves;
+};
+
+/* Sums up the received or the sent messages. */
+struct membership_totals
+membership_messages(const uint64_t counts[KIND_COUNT][DIALECT_COUNT]);
+struct membership_totals
+membership_drops(const struct membership_statistics *statistics);
+uint64_t membership_drops_for(const struct membership_statistics *statistics,
+			      enum membership_fault fault);
+
 enum membership_source_state {
 	/* No host has a say in it; the record exists only if configured. */
 	SOURCE_UNHEARD,
@@ -94,6 +109,7 @@ struct membership_group {
 	msec_t untracked_until;
 
 	struct addr last_reporter;
+	msec_t last_reported;
 	msec_t created;
 	uint32_t mark;
 	uint8_t queries_left;
@@ -174,6 +190,7 @@ DECLARE_RBTREE_UNIQ(membership_groups, struct membership_group, by_address,
 		    membership_group_order);
 DECLARE_RBTREE_UNIQ(membership_sources, struct membership_source, by_address,
 		    membership_source_order);
+DECLARE_DLIST(queried_sources, struct membership_source, queried);
 
 struct membership_group *
 membership_group_find(struct membership_interface *iface, struct addr address);
@@ -198,6 +215,13 @@ msec_t membership_group_expiry(const struct membership_group *group);
 /* The Group Compatibility Mode of RFC 3376 7.3.2. */
 enum membership_dialect
 membership_group_dialect(const struct membership_group *group);
+
+static inline uint8_t
+membership_group_version(const struct membership_group *group)
+{
+	return membership_version_of(group->iface->membership->family,
+				     membership_group_dialect(group));
+}
 
 static inline msec_t membership_now(const struct membership_interface *iface)
 {

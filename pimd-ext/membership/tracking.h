@@ -31,6 +31,13 @@ const struct membership_listener *
 membership_next_listener(const struct membership_group *group,
 			 struct addr source, struct addr after);
 
+/* Declares @listener and runs it over the hosts whose filters name @address. */
+#define membership_each_listener(listener, group, address)                     \
+	for (const struct membership_listener *listener =                      \
+		     membership_next_listener(group, address, ADDR_ANY);       \
+	     listener; listener = membership_next_listener(group, address,     \
+							   listener->host))
+
 /* The rest is the engine's own. All of it takes groups that track nobody. */
 void tracking_update(struct membership_group *group,
 		     const struct membership_record *record, msec_t deadline);

@@ -1,0 +1,396 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Configuration and the clear-groups action. State is in membership_state.c. */
+#include "pimd-ext/northbound/membership.h"
+
+#include "lib/base/mtype.h"
+#include "lib/policy/lookup.h"
+#include "pimd-ext/io/router.h"
+
+const struct lyd_node *membership_tree(const struct lyd_node *root, int family)
+{
+	return tree_find(mgmt_protocol(root, membership_protocol_type(family)),
+			 family == AF_INET ? "igmp" : "mld");
+}
+
+int membership_tree_family(const struct lyd_node *node)
+{
+	for (; node; node = lyd_parent(node))
+		if (strmatch(node->schema->name, "mld"))
+			return AF_INET6;
+	return AF_INET;
+}
+
+struct membership *membership_running(int family)
+{
+	struct router *router = router_get(family);
+
+	return router ? membership_io_engine(router->membership) : NULL;
+}
+
+struct membership_interface *membership_running_on(int family, const char *name)
+{
+	struct router *router = router_get(family);
+	struct port *port = router ? port_find(router, name) : NULL;
+
+	return port ? membership_port_interface(port->membership) : NULL;
+}
+
+static void read_time(const struct lyd_node *level, const char *in_seconds,
+		      const char *in_tenths, msec_t *time)
+{
+	msec_t seconds = tree_uint(level, in_seconds, 0);
+	msec_t tenths = tree_uint(level, in_tenths, 0);
+
+	if (tenths)
+		*time = tenths * DECISECOND;
+	else if (seconds)
+		*time = SECONDS(seconds);
+}
+
+/* Overwrites what this level sets: that of all interfaces, or that of one. */
+static void read_level(const struct lyd_node *level,
+		       struct membership_interface_config *config)
+{
+	config->version = tree_uint(level, "version", config->version);
+	config->robustness = tree_uint(level, "robustness-variable",
+				       config->robustness);
+	config->last_member_count = tree_uint(level, "last-member-query-count",
+					      config->last_member_count);
+	config->query_interval = SECONDS(tree_uint(
+		level, "query-interval", config->query_interval / SECONDS(1)));
+	read_time(level, "query-max-response-time",
+		  "query-max-response-time-deciseconds",
+		  &config->max_response_time);
+	read_time(level, "last-member-query-interval",
+		  "last-member-query-interval-deciseconds",
+		  &config->last_member_interval);
+}
+
+struct membership_interface_config
+membership_tree_settings(const struct lyd_node *interface)
+{
+	const struct lyd_node *all = lyd_parent(interface);
+	int family = membership_tree_family(interface);
+	struct membership_interface_config config =
+		membership_interface_defaults(family);
+	bool alert;
+
+	read_level(all, &config);
+	read_level(interface, &config);
+
+	alert = membership_dialect_of(family, config.version) != DIALECT_IGMP1;
+	alert = tree_bool(all, "require-router-alert", alert);
+	config.require_router_alert = tree_bool(interface,
+						"require-router-alert", alert);
+
+	config.max_groups = tree_uint(all, "max-groups-per-interface",
+				      config.max_groups);
+	config.max_groups = tree_uint(interface, "max-groups",
+				      config.max_groups);
+	config.max_group_sources = tree_uint(interface, "max-group-sources",
+					     config.max_group_sources);
+
+	config.enabled = tree_bool(interface, "enabled", true);
+	config.verify_source_subnet = tree_bool(interface,
+						"verify-source-subnet", false);
+	config.immediate_leave = tree_bool(interface, "immediate-leave", false);
+	config.explicit_tracking = tree_bool(interface, "explicit-tracking",
+					     false);
+	config.lightweight = tree_bool(interface, "lite-exclude-filter", false);
+	return config;
+}
+
+static struct membership_channel read_channel(const struct lyd_node *entry)
+{
+	return (struct membership_channel){
+		.source = tree_addr(entry, "source-addr"),
+		.group = tree_addr(entry, "group-addr"),
+	};
+}
+
+static void *array_new(size_t count, size_t size)
+{
+	return count ? XCALLOC(MTYPE_TMP, count * size) : NULL;
+}
+
+static void read_joins(const struct lyd_node *interface,
+		       struct membership_port_config *config)
+{
+	struct membership_channel *join;
+
+	config->join_count = tree_count(interface, "join-group") +
+			     tree_count(interface, "join-source-group");
+	config->joins = join = array_new(config->join_count, sizeof(*join));
+	tree_each (entry, interface, "join-group")
+		(join++)->group = tree_addr(entry, ".");
+	tree_each (entry, interface, "join-source-group")
+		*join++ = read_channel(entry);
+}
+
+static void read_static_groups(const struct lyd_node *interface,
+			       struct membership_interface_config *config)
+{
+	struct membership_channel *channel;
+
+	config->static_channel_count = tree_count(interface, "static-group");
+	channel = array_new(config->static_channel_count, sizeof(*channel));
+	config->static_channels = channel;
+	tree_each (entry, interface, "static-group")
+		*channel++ = read_channel(entry);
+}
+
+static void read_policies(const struct lyd_node *interface, int family,
+			  struct membership_interface_config *config)
+{
+	struct membership_ssm_map *map;
+
+	config->group_policy =
+		policy_lookup(tree_str(interface, "group-policy"), family);
+	config->source_policy =
+		policy_lookup(tree_str(interface, "source-policy"), family);
+
+	config->ssm_map_count = tree_count(interface, "ssm-map");
+	config->ssm_maps = map = array_new(config->ssm_map_count, sizeof(*map));
+	tree_each (entry, interface, "ssm-map") {
+		if (!strmatch(tree_str(entry, "ssm-map-source-addr"), "policy"))
+			map->source = tree_addr(entry, "ssm-map-source-addr");
+		map->groups = policy_lookup(
+			tree_str(entry, "ssm-map-group-policy"), family);
+		map++;
+	}
+}
+
+static struct membership_config read_global(const struct lyd_node *tree)
+{
+	const struct lyd_node *global = tree_find(tree, "global");
+	struct membership_config config = membership_defaults();
+
+	config.enabled = tree_bool(global, "enabled", config.enabled);
+	config.max_entries = tree_uint(global, "max-entries",
+				       config.max_entries);
+	config.max_groups = tree_uint(global, "max-groups", config.max_groups);
+	config.watermark = tree_uint(global, "watermark-warn", 0);
+	return config;
+}
+
+static void apply_family(const struct lyd_node *root, int family)
+{
+	const struct lyd_node *tree = membership_tree(root, family);
+	struct membership_config global = read_global(tree);
+	struct router *router = router_get(family);
+	size_t count = tree_count(tree, "interfaces/interface");
+	struct port_membership_config *ports, *port;
+
+	if (!router)
+		return;
+	ports = port = array_new(count, sizeof(*port));
+	tree_each (interface, tree, "interfaces/interface") {
+		port->name = tree_str(interface, "interface-name");
+		port->config.engine = membership_tree_settings(interface);
+		read_policies(interface, family, &port->config.engine);
+		read_static_groups(interface, &port->config.engine);
+		read_joins(interface, &port->config);
+		port++;
+	}
+	router_configure_membership(router, &global, ports, count);
+
+	for (size_t i = 0; i < count; i++) {
+		XFREE(MTYPE_TMP, ports[i].config.joins);
+		XFREE(MTYPE_TMP, ports[i].config.engine.static_channels);
+		XFREE(MTYPE_TMP, ports[i].config.engine.ssm_maps);
+	}
+	XFREE(MTYPE_TMP, ports);
+}
+
+static void apply(const struct lyd_node *root)
+{
+	apply_family(root, AF_INET);
+	apply_family(root, AF_INET6);
+}
+
+static bool check_times(const struct lyd_node *level, struct mgmt_error *error)
+{
+	static const char *const pairs[][2] = {
+		{ "query-max-response-time",
+		  "query-max-response-time-deciseconds" },
+		{ "last-member-query-interval",
+		  "last-member-query-interval-deciseconds" },
+	};
+
+	for (size_t i = 0; i < array_size(pairs); i++)
+		if (tree_changed(level, pairs[i][0]) &&
+		    tree_str(level, pairs[i][1]))
+			return mgmt_refuse(error, level,
+					   "%s and %s are both set; remove one",
+					   pairs[i][0], pairs[i][1]);
+	return true;
+}
+
+/* The leaf may also hold a word, such as "*", in place of an address. */
+static bool check_source(const struct lyd_node *entry, const char *leaf,
+			 struct mgmt_error *error)
+{
+	const char *text = tree_str(entry, leaf);
+	int family = membership_tree_family(entry);
+	struct addr source;
+
+	if (strmatch(text, "*") || strmatch(text, "policy"))
+		return true;
+	if (addr_parse(text, &source) && addr_family(source) == family &&
+	    addr_is_unicast(source))
+		return true;
+	return mgmt_refuse(error, entry,
+			   "source %s is not a unicast %s address", text,
+			   family == AF_INET ? "IPv4" : "IPv6");
+}
+
+static bool check_group(const struct lyd_node *entry, const char *leaf,
+			struct mgmt_error *error)
+{
+	const char *text = tree_str(entry, leaf);
+	int family = membership_tree_family(entry);
+	struct addr group;
+
+	if (addr_parse(text, &group) && addr_family(group) == family &&
+	    addr_is_routable_group(group))
+		return true;
+	return mgmt_refuse(error, entry,
+			   "%s is not an %s group that can be routed", text,
+			   family == AF_INET ? "IPv4" : "IPv6");
+}
+
+static bool check_channel(const struct lyd_node *entry,
+			  struct mgmt_error *error)
+{
+	return check_group(entry, "group-addr", error) &&
+	       check_source(entry, "source-addr", error);
+}
+
+static bool check_interface(const struct lyd_node *interface, int family,
+			    struct mgmt_error *error)
+{
+	uint8_t newest = membership_version_of(family, DIALECT_IGMP3_MLD2);
+
+	tree_each (entry, interface, "join-group")
+		if (!check_group(entry, ".", error))
+			return false;
+	tree_each (entry, interface, "join-source-group")
+		if (!check_channel(entry, error))
+			return false;
+	tree_each (entry, interface, "static-group")
+		if (!check_channel(entry, error))
+			return false;
+	tree_each (entry, interface, "ssm-map")
+		if (!check_source(entry, "ssm-map-source-addr", error))
+			return false;
+
+	if (tree_find(interface, "join-source-group") &&
+	    membership_tree_settings(interface).version != newest)
+		return mgmt_refuse(error, interface,
+				   "joining a source needs %s version %u",
+				   membership_protocol_name(family), newest);
+	return check_times(interface, error);
+}
+
+static bool validate_family(const struct lyd_node *root, int family,
+			    struct mgmt_error *error)
+{
+	const struct lyd_node *all = tree_find(membership_tree(root, family),
+					       "interfaces");
+
+	tree_each (interface, all, "interface")
+		if (!check_interface(interface, family, error))
+			return false;
+	return check_times(all, error);
+}
+
+static bool validate(const struct lyd_node *root, struct mgmt_error *error)
+{
+	return validate_family(root, AF_INET, error) &&
+	       validate_family(root, AF_INET6, error);
+}
+
+/* Absent or "*" is ADDR_ANY. The unspecified address must not pass for that. */
+static bool read_wildcard(const struct lyd_node *action, const char *leaf,
+			  struct addr *addr, struct mgmt_error *error)
+{
+	const char *text = tree_str(action, leaf);
+
+	*addr = ADDR_ANY;
+	if (!text || strmatch(text, "*") ||
+	    (addr_parse(text, addr) && !addr_is_any(*addr)))
+		return true;
+	return mgmt_refuse(error, NULL, "%s %s names nothing; use * for all",
+			   leaf, text);
+}
+
+static bool clear_groups(const struct lyd_node *action,
+			 struct mgmt_error *error)
+{
+	struct membership *membership =
+		membership_running(membership_tree_family(action));
+	const char *name = tree_str(action, "interface-name");
+	struct membership_interface *iface;
+	struct addr source, group;
+
+	if (!read_wildcard(action, "source-address", &source, error) ||
+	    !read_wildcard(action, "group-address", &group, error))
+		return false;
+	if (!membership)
+		return true;
+	frr_each (membership_interfaces, &membership->interfaces, iface)
+		if (!name || strmatch(name, iface->link->name))
+			membership_clear(iface, source, group);
+	return true;
+}
+
+static const char *const features[] = {
+	"action-clear-groups",
+	"feature-igmp",
+	"feature-mld",
+	"global-admin-enable",
+	"global-max-entries",
+	"global-max-groups",
+	"interface-global-config",
+	"intf-admin-enable",
+	"intf-explicit-tracking",
+	"intf-immediate-leave",
+	"intf-join-group",
+	"intf-lite-exclude-filter",
+	"intf-max-group-sources",
+	"intf-max-groups",
+	"intf-require-router-alert",
+	"intf-source-policy",
+	"intf-ssm-map",
+	"intf-static-group",
+	"intf-verify-source-subnet",
+	"per-interface-config",
+	NULL,
+};
+
+static const struct mgmt_model models[] = {
+	{ .name = "ietf-igmp-mld", .features = features },
+	{ .name = "frr-mcast-igmp-mld" },
+	{ .name = "frr-mcast-igmp-mld-deviations" },
+	{},
+};
+
+static const struct mgmt_action actions[] = {
+	{ IGMP_PATH "/clear-groups", clear_groups },
+	{ MLD_PATH "/clear-groups", clear_groups },
+	{},
+};
+
+static const struct mgmt_module module = {
+	.models = models,
+	.subtrees = MGMT_LIST(IGMP_PATH, MLD_PATH),
+	.validate = validate,
+	.apply = apply,
+	.state = membership_state_sources,
+	.actions = actions,
+};
+
+void membership_northbound_init(void)
+{
+	mgmt_register(&module);
+}
