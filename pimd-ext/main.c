@@ -4,6 +4,7 @@
 
 #include "lib/io/daemon.h"
 #include "pimd-ext/cli/pim.h"
+#include "pimd-ext/cli/membership.h"
 #include "pimd-ext/io/router.h"
 #include "pimd-ext/northbound/pim.h"
 
@@ -13,6 +14,8 @@ static void init(void)
 {
 	pim_northbound_init();
 	pim_cli_init();
+	membership_northbound_init();
+	membership_cli_init();
 }
 
 static const struct daemon pimd = {

@@ -11,6 +11,8 @@
 #include "lib/mgmt/edit.h"
 #include "pimd-ext/cli/membership.h"
 
+#include <lib/northbound.h>
+
 #include "pimd-ext/cli/membership_config_clippy.c"
 
 #define FRR_IGMP_VERSION "3"
@@ -94,11 +96,12 @@ static int finish(struct vty *vty, struct edit *edit)
 {
 	int result = edit_commit(edit);
 
-	if (result != CMD_SUCCESS)
+	if (result != CMD_SUCCESS ||
+	    !holds_only_frr_defaults(
+		    membership_tree(vty->candidate_config->dnode, AF_INET)))
 		return result;
 	edit = begin_at_protocol(vty, NULL);
-	if (holds_only_frr_defaults(edit_find(edit, "igmp")))
-		edit_delete(edit, ".");
+	edit_delete(edit, ".");
 	return edit_commit(edit);
 }
 

@@ -4,12 +4,11 @@
 #include "lib/base/mtype.h"
 #include "lib/io/loop.h"
 #include "pimd-ext/io/membership_socket.h"
+#include "pimd-ext/io/sockets.h"
 #include "pimd-ext/membership/state.h"
 
 #include <lib/log.h>
 
-/* Packets read from one interface before the others have their turn. */
-#define READ_BATCH 32
 #define RETRY_INTERVAL SECONDS(10)
 
 DEFINE_MTYPE_STATIC(MCAST, MEMBER_IO, "IGMP/MLD sockets");
@@ -106,8 +105,7 @@ static bool send_packet(void *owner, const struct membership_packet *packet)
 	if (io->sender < 0)
 		io->sender = membership_socket_open_sender(port_family(port));
 	if (io->sender >= 0 &&
-	    membership_socket_send(io->sender, port->link->ifindex, packet) ==
-		    0)
+	    membership_socket_send(io->sender, port->link->ifindex, packet))
 		return true;
 	log_failure(port, "send a query", errno);
 	return false;

@@ -7,7 +7,6 @@
 
 #include "lib/base/mtype.h"
 #include "lib/io/loop.h"
-#include "pimd-ext/io/membership_socket.h"
 
 #include <sys/resource.h>
 
@@ -76,6 +75,21 @@ static void socket_release(struct join_socket *holder)
 	XFREE(MTYPE_JOIN_SOCKET, holder);
 }
 
+static struct sockaddr_storage socket_address(struct addr addr)
+{
+	union {
+		struct sockaddr_storage any;
+		struct sockaddr_in ipv4;
+		struct sockaddr_in6 ipv6;
+	} address = { .any.ss_family = addr_family(addr) };
+
+	if (addr_is_v4(addr))
+		address.ipv4.sin_addr = addr_to_v4(addr);
+	else
+		address.ipv6.sin6_addr = addr_to_v6(addr);
+	return address.any;
+}
+
 /* Returns zero or the error. */
 static int ask_kernel(const struct join_socket *holder, int ifindex,
 		      const struct membership_channel *channel, bool joining)
@@ -83,8 +97,8 @@ static int ask_kernel(const struct join_socket *holder, int ifindex,
 	int level = addr_is_v4(channel->group) ? IPPROTO_IP : IPPROTO_IPV6;
 	const struct group_source_req request = {
 		.gsr_interface = ifindex,
-		.gsr_group = membership_sockaddr(channel->group),
-		.gsr_source = membership_sockaddr(channel->source),
+		.gsr_group = socket_address(channel->group),
+		.gsr_source = socket_address(channel->source),
 	};
 	int name = joining ? MCAST_JOIN_SOURCE_GROUP : MCAST_LEAVE_SOURCE_GROUP;
 	socklen_t size = sizeof(request);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The sockets that carry IGMP and MLD. Failures return -1 and set errno. */
+/* The sockets that carry IGMP and MLD. Each failure sets errno. */
 #ifndef MCAST_IO_MEMBERSHIP_SOCKET_H
 #define MCAST_IO_MEMBERSHIP_SOCKET_H
 
@@ -11,9 +11,7 @@ int membership_socket_listen(int family, int ifindex);
 /* Sends on any interface, and receives nothing. */
 int membership_socket_open_sender(int family);
 
-int membership_socket_send(int fd, int ifindex,
-			   const struct membership_packet *packet);
-
-struct sockaddr_storage membership_sockaddr(struct addr addr);
+bool membership_socket_send(int fd, int ifindex,
+			    const struct membership_packet *packet);
 
 #endif

@@ -13,10 +13,11 @@ bool socket_set(int fd, int level, int option, int value)
 
 int raw_socket(int family, int protocol)
 {
+	int type = family == AF_PACKET ? SOCK_DGRAM : SOCK_RAW;
 	int fd = -1, error = 0;
 
 	frr_with_privs (&daemon_privs) {
-		fd = socket(family, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC,
+		fd = socket(family, type | SOCK_NONBLOCK | SOCK_CLOEXEC,
 			    protocol);
 		error = errno;
 		if (fd < 0)

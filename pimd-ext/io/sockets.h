@@ -8,7 +8,10 @@
 /* The messages to read before other work has a turn. */
 #define READ_BATCH 64
 
-/* Does not block, and has room for a burst. Returns -1 on failure. */
+/*
+ * Does not block, and has room for a burst. One of AF_PACKET leaves out the
+ * link's header. Returns -1 on failure.
+ */
 int raw_socket(int family, int protocol);
 
 /* Closes a socket that could not be set up, keeps errno, and returns -1. */
