@@ -164,8 +164,9 @@ static void choose_lines(void)
 	XFREE(MTYPE_BATCH, lines);
 }
 
-static void report_left_out(const struct line *line)
+static void report_left_out(struct line *line)
 {
+	line_hide_secret(line->text);
 	if (line->number)
 		zlog_err("%s:%u: Left out \"%s\": %s", place.path, line->number,
 			 line->text, line->refusal);
@@ -184,7 +185,7 @@ static bool commit_what_fits(void)
 
 	choose_lines();
 	for (size_t i = 0; i < batch.count; i++) {
-		const struct line *line = &batch.lines[i];
+		struct line *line = &batch.lines[i];
 
 		if (!line->included)
 			report_left_out(line);

@@ -316,6 +316,14 @@ static bool is_scaffolding(const struct lysc_node *schema)
 	return false;
 }
 
+static bool is_idle(const struct lyd_node *node)
+{
+	/* libyang flags a container in which nothing has been set. */
+	if (lysc_is_np_cont(node->schema))
+		return node->flags & LYD_DEFAULT;
+	return tree_is_empty(node) && is_scaffolding(node->schema);
+}
+
 static void prune(struct lyd_node *root, const struct path *path)
 {
 	size_t found;
@@ -324,10 +332,7 @@ static void prune(struct lyd_node *root, const struct path *path)
 	while (node && node->parent) {
 		struct lyd_node *parent = lyd_parent(node);
 
-		if (!(node->schema->nodetype & LYD_NODE_TERM) &&
-		    tree_is_empty(node) &&
-		    (lysc_is_np_cont(node->schema) ||
-		     is_scaffolding(node->schema)))
+		if (is_idle(node))
 			lyd_free_tree(node);
 		node = parent;
 	}

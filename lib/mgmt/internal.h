@@ -80,8 +80,11 @@ void batch_set_place(const char *path, unsigned int number);
 /* Commits the session's lines, and returns whether all took effect. */
 bool batch_end(struct vty *vty);
 
-/* file.c: a session in configuration mode, whose output goes nowhere. */
+/* file.c */
 
+/* Cuts a command short before any secret, so that it may be logged. */
+void line_hide_secret(char *line);
+/* A session in configuration mode, whose output goes nowhere. */
 struct vty *file_vty_new(void);
 void file_vty_free(struct vty *vty);
 

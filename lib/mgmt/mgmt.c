@@ -104,9 +104,10 @@ bool mgmt_commit(struct nb_context *context, struct nb_config *candidate,
 				     error->text, sizeof(error->text));
 	if (result == NB_ERR_NO_CHANGES) {
 		if (!lyd_compare_siblings(mgmt_running(), candidate->dnode,
-					  LYD_COMPARE_FULL_RECURSION))
+					  LYD_COMPARE_FULL_RECURSION |
+						  LYD_COMPARE_DEFAULTS))
 			return true;
-		/* libfrr overlooks a new leaf that has its default value. */
+		/* libfrr overlooks a leaf that is set to its default value. */
 		if (nb_running_lock_check(context->client, context->user))
 			return mgmt_refuse(
 				error, NULL,

@@ -66,6 +66,17 @@ static void one_case_displaces_another_even_at_its_default(void **state)
 	assert_json(running_config_json(), "{}");
 }
 
+static void setting_a_default_is_a_change(void **state)
+{
+	assert_true(type("tag a\nlow 1"));
+	assert_false(tree_find(mgmt_running(), LAMP "/low")->flags &
+		     LYD_DEFAULT);
+	assert_true(type("no low 1"));
+	assert_true(tree_find(mgmt_running(), LAMP "/low")->flags &
+		    LYD_DEFAULT);
+	assert_int_equal(lamp_calls.apply, 3);
+}
+
 static void text_stays_text(void **state)
 {
 	assert_true(
@@ -240,6 +251,7 @@ int main(void)
 		mgmt_test(changing_nothing_applies_nothing),
 		mgmt_test(a_refused_command_changes_nothing),
 		mgmt_test(one_case_displaces_another_even_at_its_default),
+		mgmt_test(setting_a_default_is_a_change),
 		mgmt_test(text_stays_text),
 		mgmt_test(only_the_default_vrf_takes_commands),
 		mgmt_test(commands_keep_what_a_document_gave),
