@@ -90,6 +90,7 @@ DEFPY(show_pim_rp_info, show_pim_rp_info_cmd,
       "Only those that cover these IPv6 groups\n" JSON_STR)
 {
 	const struct pim *pim = pim_router_named(af)->pim;
+	const struct pim_mapping *mapping;
 	struct show *show;
 
 	if (groups_str && groups->family != pim->family) {
@@ -98,10 +99,9 @@ DEFPY(show_pim_rp_info, show_pim_rp_info_cmd,
 		return CMD_WARNING;
 	}
 	show = show_begin(vty, rp_columns, vrf, show_style(json, false));
-	for (size_t i = 0; i < pim->mapping_count; i++)
-		if (!groups_str ||
-		    mapping_covers(&pim->mappings[i].config, groups))
-			add_mapping(show, pim, &pim->mappings[i]);
+	frr_each (pim_mappings_const, &pim->mappings, mapping)
+		if (!groups_str || mapping_covers(&mapping->config, groups))
+			add_mapping(show, pim, mapping);
 	return show_end(show);
 }
 

@@ -76,7 +76,7 @@ static void log_contents(struct pim_message *message)
 			   assertion->metric.rpt ? ",rpt" : "",
 			   assertion->metric.preference,
 			   assertion->metric.metric);
-	else
+	else if (message->type == PIM_JOIN_PRUNE)
 		log_join_prune(&message->join_prune);
 }
 

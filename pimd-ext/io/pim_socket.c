@@ -51,6 +51,8 @@ static int read_control(struct msghdr *message, struct pim_packet *packet)
 			packet->destination = addr_from_v6(info->ipi6_addr);
 		} else if (item->cmsg_type == IPV6_TCLASS) {
 			packet->traffic_class = *(const int *)value;
+		} else if (item->cmsg_type == IPV6_HOPLIMIT) {
+			packet->ttl = *(const int *)value;
 		}
 	}
 	return ifindex;
@@ -65,6 +67,7 @@ static bool strip_ipv4_header(struct pim_packet *packet)
 	packet->source = header.source;
 	packet->destination = header.destination;
 	packet->traffic_class = header.traffic_class;
+	packet->ttl = header.ttl;
 	packet->bytes += header.header_length;
 	packet->length = header.payload_length;
 	return true;
@@ -137,6 +140,7 @@ static bool set_up_ipv6(int fd, bool registers)
 {
 	return socket_set(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1) &&
 	       socket_set(fd, IPPROTO_IPV6, IPV6_RECVTCLASS, 1) &&
+	       socket_set(fd, IPPROTO_IPV6, IPV6_RECVHOPLIMIT, 1) &&
 	       socket_set(fd, IPPROTO_IPV6, IPV6_MULTICAST_LOOP, 0) &&
 	       socket_set(fd, IPPROTO_IPV6, IPV6_MTU,
 			  registers ? IPV6_MINIMUM_MTU : 0) &&
@@ -242,8 +246,8 @@ bool pim_socket_send(struct pim_socket *socket, const struct link *link,
 {
 	bool is_register = (packet->bytes[0] & 0xf) == PIM_REGISTER;
 	struct envelope envelope = { link ? link->ifindex : 0, packet->source,
-				     packet->destination,
-				     packet->traffic_class };
+				     packet->destination, packet->traffic_class,
+				     packet->ttl };
 
 	return socket_send(is_register ? socket->registers.fd
 				       : socket->control.fd,

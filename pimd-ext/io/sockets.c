@@ -76,7 +76,7 @@ static void add_control(struct msghdr *message, int level, int type,
 static bool send_ipv4(int fd, struct msghdr message,
 		      const struct envelope *envelope)
 {
-	int traffic_class = envelope->traffic_class;
+	int traffic_class = envelope->traffic_class, ttl = envelope->ttl;
 	struct sockaddr_in to = { .sin_family = AF_INET,
 				  .sin_addr =
 					  addr_to_v4(envelope->destination) };
@@ -88,13 +88,15 @@ static bool send_ipv4(int fd, struct msghdr message,
 	message.msg_namelen = sizeof(to);
 	add_control(&message, IPPROTO_IP, IP_PKTINFO, &info, sizeof(info));
 	add_control(&message, IPPROTO_IP, IP_TOS, &traffic_class, sizeof(int));
+	if (ttl)
+		add_control(&message, IPPROTO_IP, IP_TTL, &ttl, sizeof(ttl));
 	return sendmsg(fd, &message, 0) >= 0;
 }
 
 static bool send_ipv6(int fd, struct msghdr message,
 		      const struct envelope *envelope)
 {
-	int traffic_class = envelope->traffic_class;
+	int traffic_class = envelope->traffic_class, ttl = envelope->ttl;
 	struct sockaddr_in6 to = { .sin6_family = AF_INET6,
 				   .sin6_addr =
 					   addr_to_v6(envelope->destination) };
@@ -106,6 +108,9 @@ static bool send_ipv6(int fd, struct msghdr message,
 	add_control(&message, IPPROTO_IPV6, IPV6_PKTINFO, &info, sizeof(info));
 	add_control(&message, IPPROTO_IPV6, IPV6_TCLASS, &traffic_class,
 		    sizeof(int));
+	if (ttl)
+		add_control(&message, IPPROTO_IPV6, IPV6_HOPLIMIT, &ttl,
+			    sizeof(ttl));
 	return sendmsg(fd, &message, 0) >= 0;
 }
 

@@ -29,6 +29,7 @@ struct envelope {
 	struct addr source;
 	struct addr destination;
 	uint8_t traffic_class;
+	uint8_t ttl;
 };
 
 bool socket_send(int fd, const struct envelope *envelope, const uint8_t *bytes,

@@ -120,12 +120,14 @@ void trackers_stop(struct trackers *trackers, struct addr address)
 
 void trackers_addresses_changed(struct trackers *trackers)
 {
-	const struct pim *pim = trackers->pim;
+	struct pim_rpf *rpf;
 
-	for (size_t i = 0; i < pim->mapping_count; i++) {
-		const struct pim_rpf *rpf = pim->mappings[i].rpf;
-		struct tracker *tracker = tracker_find(trackers, rpf->address);
+	frr_each (pim_rpfs, &trackers->pim->rpfs, rpf) {
+		struct tracker *tracker;
 
+		if (!pim_rpf_is_held(rpf))
+			continue;
+		tracker = tracker_find(trackers, rpf->address);
 		if (is_local(tracker) != rpf->route.local)
 			pass_route(&tracker->watch);
 	}

@@ -157,12 +157,13 @@ static void add_mapping(struct lyd_node *rp, const struct pim *pim,
 static void fill_rps(struct lyd_node *instance)
 {
 	const struct pim *pim = router_get(pim_family_of(instance)->af)->pim;
+	const struct pim_mapping *mapping;
 
-	for (size_t i = 0; i < pim->mapping_count; i++) {
+	frr_each (pim_mappings_const, &pim->mappings, mapping) {
 		struct lyd_node *rp = state_node(instance, "rp");
 
-		add_rp(rp, pim, &pim->mappings[i]);
-		add_mapping(rp, pim, &pim->mappings[i]);
+		add_rp(rp, pim, mapping);
+		add_mapping(rp, pim, mapping);
 	}
 }
 

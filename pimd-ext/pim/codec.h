@@ -9,6 +9,7 @@
 #define MCAST_PIM_CODEC_H
 
 #include "lib/base/ip.h"
+#include "pimd-ext/pim/bootstrap.h"
 
 #define PIM_VERSION 2
 #define PIM_HOLDTIME_FOREVER 0xffff
@@ -46,6 +47,7 @@ enum pim_error {
 	PIM_ERROR_OPTION,
 	PIM_ERROR_ADDRESS,
 	PIM_ERROR_INNER_PACKET,
+	PIM_ERROR_RP_COUNT,
 };
 
 /* A PIM message, with what matters of the IP header around it. */
@@ -53,6 +55,8 @@ struct pim_packet {
 	struct addr source;
 	struct addr destination;
 	uint8_t traffic_class;
+	/* In a message to be sent, zero is the usual one. */
+	uint8_t ttl;
 	const uint8_t *bytes;
 	size_t length;
 };
@@ -149,6 +153,8 @@ struct pim_message {
 		struct pim_register_stop register_stop;
 		struct pim_join_prune join_prune;
 		struct pim_assert assertion;
+		struct pim_bootstrap bootstrap;
+		struct pim_advertisement advertisement;
 	};
 };
 

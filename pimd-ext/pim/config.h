@@ -15,11 +15,67 @@ struct pim_static_rp {
 	/* The groups that it serves: those of @policy if set, else @range. */
 	struct prefix range;
 	const struct policy *policy;
+	/* Wins over whatever a BSR says. */
+	bool override;
+	/* Among equally long matches, the lowest wins. */
+	uint8_t priority;
+};
+
+/* The candidacies count only while their address is one of this router's. */
+struct pim_candidate_bsr {
+	struct addr address;
+	uint8_t priority;
+	uint8_t hash_mask_length;
+	/* An IPv4 range, ff0S::/16, or all zeroes for the whole domain. */
+	struct prefix scope;
+};
+
+/* One for each range, without host bits. Keep those of an address together. */
+struct pim_candidate_rp {
+	struct addr address;
+	struct prefix range;
+	uint8_t priority;
+};
+
+/* One member of an RFC 4610 set. Each member lists all, itself too. */
+struct pim_anycast_rp {
+	struct addr anycast;
+	struct addr member;
 };
 
 struct pim_config {
 	const struct pim_static_rp *static_rps;
 	size_t static_rp_count;
+	/* Pass over a static RP that has no route, if another mapping matches.
+	 */
+	bool static_rp_failover;
+
+	/* At most one for each scope. */
+	const struct pim_candidate_bsr *candidate_bsrs;
+	size_t candidate_bsr_count;
+	const struct pim_candidate_rp *candidate_rps;
+	size_t candidate_rp_count;
+	/* As BSR, the RPs to take on: asked about as sources, with their range.
+	 */
+	const struct policy *candidate_rp_filter;
+	/* BS_Period and C_RP_Adv_Period (RFC 5059 5). */
+	msec_t bootstrap_period;
+	msec_t advertisement_period;
+	/* Both for the RP set, and for a BSR's candidates in each zone. */
+	uint32_t max_bsr_mappings;
+
+	const struct pim_anycast_rp *anycast_rps;
+	size_t anycast_rp_count;
+
+	/* Use the RP that an IPv6 group embeds, if the policy permits the
+	 * group. */
+	bool embedded_rp;
+	const struct policy *embedded_rp_policy;
+	uint32_t max_embedded_rps;
+
+	/* Spread routes over next hops, and move some when one is added. */
+	bool ecmp;
+	bool ecmp_rebalance;
 
 	/* The SSM groups; NULL for the ranges of RFC 4607. */
 	const struct policy *ssm_range;
@@ -77,6 +133,12 @@ struct pim_iface_config {
 	/* The groups that may cross the interface, either way or outwards. */
 	const struct policy *boundary;
 	const struct policy *boundary_out;
+
+	/* Neither send nor take Bootstrap messages, and take no advertisements.
+	 */
+	bool bsr_border;
+	/* Tell a new neighbour of the RP set by unicast, and be told so. */
+	bool unicast_bootstrap;
 };
 
 extern const struct pim_config pim_config_defaults;

@@ -5,15 +5,6 @@
 #include "pimd-ext/pim/codec.h"
 #include "pimd-ext/pim/format.h"
 
-/* Any of the three address formats of 4.9.1. */
-struct encoded {
-	int family;
-	uint8_t flags;
-	/* The mask covers the whole address. */
-	bool whole;
-	struct addr addr;
-};
-
 struct addr pim_all_routers(int family)
 {
 	static const uint8_t v4[] = { 224, 0, 0, 13 };
@@ -52,23 +43,24 @@ const char *pim_error_text(enum pim_error error)
 		[PIM_ERROR_TYPE] = "unsupported type",
 		[PIM_ERROR_DESTINATION] = "wrong destination for its type",
 		[PIM_ERROR_ENCODING] = "unknown address family or encoding",
-		[PIM_ERROR_MASK] = "mask shorter or longer than the address",
+		[PIM_ERROR_MASK] = "mask of the wrong length",
 		[PIM_ERROR_FLAGS] = "WC bit without the RPT bit",
 		[PIM_ERROR_OPTION] = "option of the wrong length",
 		[PIM_ERROR_ADDRESS] = "unusable source or group address",
 		[PIM_ERROR_INNER_PACKET] = "malformed inner packet",
+		[PIM_ERROR_RP_COUNT] = "more RPs in a fragment than in all",
 	};
 
 	return texts[error];
 }
 
-static enum pim_error get_encoded(struct wire_reader *in, bool masked,
-				  struct encoded *encoded)
+enum pim_error pim_get_encoded(struct wire_reader *in, bool masked,
+			       struct pim_encoded *encoded)
 {
 	uint8_t family = wire_get8(in);
 	uint8_t encoding = wire_get8(in);
 
-	*encoded = (struct encoded){
+	*encoded = (struct pim_encoded){
 		.family = family == ENCODED_FAMILY_IPV4 ? AF_INET : AF_INET6,
 	};
 	if (in->overrun)
@@ -79,7 +71,8 @@ static enum pim_error get_encoded(struct wire_reader *in, bool masked,
 
 	if (masked) {
 		encoded->flags = wire_get8(in);
-		encoded->whole = wire_get8(in) ==
+		encoded->mask_length = wire_get8(in);
+		encoded->whole = encoded->mask_length ==
 				 8 * addr_size(encoded->family);
 	}
 	encoded->addr = wire_get_addr(in, encoded->family);
@@ -105,12 +98,12 @@ static enum pim_error get_group_and_source(struct wire_reader *in, int family,
 					   struct addr *group,
 					   struct addr *source)
 {
-	struct encoded first, second;
-	enum pim_error error = get_encoded(in, true, &first);
+	struct pim_encoded first, second;
+	enum pim_error error = pim_get_encoded(in, true, &first);
 
 	if (error)
 		return error;
-	error = get_encoded(in, false, &second);
+	error = pim_get_encoded(in, false, &second);
 	if (error)
 		return error;
 	if (!first.whole)
@@ -136,7 +129,7 @@ static enum pim_error decode_option(uint16_t type, struct wire_reader *value,
 				    struct pim_hello *hello)
 {
 	enum pim_error error = PIM_OK;
-	struct encoded address;
+	struct pim_encoded address;
 	uint16_t delay;
 
 	switch (type) {
@@ -161,7 +154,7 @@ static enum pim_error decode_option(uint16_t type, struct wire_reader *value,
 		break;
 	case OPTION_ADDRESS_LIST:
 		while (value->left && !error)
-			error = get_encoded(value, false, &address);
+			error = pim_get_encoded(value, false, &address);
 		return error;
 	default:
 		return PIM_OK;
@@ -189,7 +182,7 @@ static enum pim_error decode_hello(struct wire_reader *in,
 
 bool pim_next_address(struct pim_address_cursor *cursor, struct addr *addr)
 {
-	struct encoded encoded;
+	struct pim_encoded encoded;
 
 	while (!cursor->list.left) {
 		struct wire_reader value;
@@ -199,7 +192,7 @@ bool pim_next_address(struct pim_address_cursor *cursor, struct addr *addr)
 		if (get_option(&cursor->options, &value) == OPTION_ADDRESS_LIST)
 			cursor->list = value;
 	}
-	if (get_encoded(&cursor->list, false, &encoded) != PIM_OK)
+	if (pim_get_encoded(&cursor->list, false, &encoded) != PIM_OK)
 		return false;
 	*addr = encoded.addr;
 	return true;
@@ -256,8 +249,8 @@ static enum pim_error decode_register(struct wire_reader *in, int family,
 
 static enum pim_error get_group_set(struct pim_join_prune_cursor *cursor)
 {
-	struct encoded group;
-	enum pim_error error = get_encoded(&cursor->in, true, &group);
+	struct pim_encoded group;
+	enum pim_error error = pim_get_encoded(&cursor->in, true, &group);
 	bool ours = group.whole && !(group.flags & GROUP_BIDIRECTIONAL) &&
 		    is_group(cursor->family, group.addr);
 
@@ -273,8 +266,8 @@ static enum pim_error get_group_set(struct pim_join_prune_cursor *cursor)
 static enum pim_error get_source_entry(struct pim_join_prune_cursor *cursor,
 				       struct pim_join_prune_entry *entry)
 {
-	struct encoded source;
-	enum pim_error error = get_encoded(&cursor->in, true, &source);
+	struct pim_encoded source;
+	enum pim_error error = pim_get_encoded(&cursor->in, true, &source);
 	bool wildcard = source.flags & SOURCE_WILDCARD;
 	bool rpt = source.flags & SOURCE_RPT;
 
@@ -332,8 +325,8 @@ static enum pim_error decode_join_prune(struct wire_reader *in, int family,
 {
 	struct pim_join_prune_cursor cursor = { .family = family };
 	struct pim_join_prune_entry entry;
-	struct encoded upstream;
-	enum pim_error error = get_encoded(in, false, &upstream);
+	struct pim_encoded upstream;
+	enum pim_error error = pim_get_encoded(in, false, &upstream);
 
 	if (error)
 		return error;
@@ -440,6 +433,16 @@ enum pim_error pim_decode(int family, const struct pim_packet *packet,
 		if (to_all)
 			return decode_assert(&in, family, packet->source,
 					     &message->assertion);
+		break;
+	case PIM_BOOTSTRAP:
+		if (to_all || to_one)
+			return pim_decode_bootstrap(packet, family,
+						    &message->bootstrap);
+		break;
+	case PIM_CANDIDATE_RP:
+		if (to_one)
+			return pim_decode_advertisement(
+				in, family, &message->advertisement);
 		break;
 	default:
 		return PIM_ERROR_TYPE;

@@ -171,9 +171,9 @@ static bool names_our_rp(const struct request *request)
 {
 	const struct pim_join_prune_entry *entry = &request->entry;
 	struct pim *pim = request->iface->pim;
-	const struct pim_mapping *mapping = pim_mapping_for(pim, entry->group);
+	struct addr rp = pim_rp_for(pim, entry->group);
 
-	if (!mapping || addr_equal(mapping->config.address, entry->source))
+	if (addr_is_any(rp) || addr_equal(rp, entry->source))
 		return true;
 	pim_notify_limited(pim, (struct pim_event){
 					.type = PIM_EVENT_INVALID_JOIN,

@@ -17,7 +17,7 @@ static size_t masked_size(int family)
 	return 4 + addr_size(family);
 }
 
-static void put_header(struct wire_writer *out, enum pim_type type)
+void pim_put_header(struct wire_writer *out, enum pim_type type)
 {
 	wire_put8(out, PIM_VERSION << 4 | type);
 	wire_put8(out, 0);
@@ -31,26 +31,36 @@ static void put_family(struct wire_writer *out, int family)
 	wire_put8(out, ENCODING_NATIVE);
 }
 
-static void put_unicast(struct wire_writer *out, int family, struct addr addr)
+void pim_put_unicast(struct wire_writer *out, int family, struct addr addr)
 {
 	put_family(out, family);
 	wire_put_addr(out, family, addr);
 }
 
+void pim_put_prefix(struct wire_writer *out, uint8_t flags,
+		    const struct prefix *prefix)
+{
+	put_family(out, prefix->family);
+	wire_put8(out, flags);
+	wire_put8(out, prefix->prefixlen);
+	wire_put(out, prefix->u.val, addr_size(prefix->family));
+}
+
 static void put_masked(struct wire_writer *out, int family, uint8_t flags,
 		       struct addr addr)
 {
-	put_family(out, family);
-	wire_put8(out, flags);
-	wire_put8(out, 8 * addr_size(family));
-	wire_put_addr(out, family, addr);
+	struct prefix host = { .family = family,
+			       .prefixlen = 8 * addr_size(family) };
+
+	addr_to_bytes(family, addr, host.u.val);
+	pim_put_prefix(out, flags, &host);
 }
 
 static void put_group_and_source(struct wire_writer *out, struct addr group,
 				 struct addr source)
 {
 	put_masked(out, addr_family(group), 0, group);
-	put_unicast(out, addr_family(group), source);
+	pim_put_unicast(out, addr_family(group), source);
 }
 
 static void put_option(struct wire_writer *out, uint16_t type, size_t length)
@@ -63,7 +73,7 @@ void pim_encode_hello(struct wire_writer *out, const struct pim_hello *hello)
 {
 	uint16_t t_bit = hello->tracking_support ? LAN_PRUNE_DELAY_T : 0;
 
-	put_header(out, PIM_HELLO);
+	pim_put_header(out, PIM_HELLO);
 	if (hello->has_holdtime) {
 		put_option(out, OPTION_HOLDTIME, 2);
 		wire_put16(out, hello->holdtime);
@@ -101,13 +111,13 @@ void pim_encode_address_list(struct wire_writer *out,
 		count = fitting;
 	put_option(out, OPTION_ADDRESS_LIST, count * size);
 	for (size_t i = 0; i < count; i++)
-		put_unicast(out, family, addresses[i]);
+		pim_put_unicast(out, family, addresses[i]);
 }
 
 void pim_encode_register(struct wire_writer *out, const uint8_t *data,
 			 size_t length)
 {
-	put_header(out, PIM_REGISTER);
+	pim_put_header(out, PIM_REGISTER);
 	wire_put32(out, 0);
 	wire_put(out, data, length);
 }
@@ -126,7 +136,7 @@ void pim_encode_null_register(struct wire_writer *out, struct addr source,
 		.payload_length = family == AF_INET ? 0 : sizeof(dummy),
 	};
 
-	put_header(out, PIM_REGISTER);
+	pim_put_header(out, PIM_REGISTER);
 	wire_put32(out, REGISTER_NULL);
 	ip_header_encode(out, &inner);
 	if (family == AF_INET6) {
@@ -139,7 +149,7 @@ void pim_encode_null_register(struct wire_writer *out, struct addr source,
 void pim_encode_register_stop(struct wire_writer *out,
 			      const struct pim_register_stop *stop)
 {
-	put_header(out, PIM_REGISTER_STOP);
+	pim_put_header(out, PIM_REGISTER_STOP);
 	put_group_and_source(out, stop->group, stop->source);
 }
 
@@ -148,7 +158,7 @@ void pim_encode_assert(struct wire_writer *out,
 {
 	const struct pim_metric *metric = &assertion->metric;
 
-	put_header(out, PIM_ASSERT);
+	pim_put_header(out, PIM_ASSERT);
 	put_group_and_source(out, assertion->group, assertion->source);
 	wire_put32(out, (metric->rpt ? ASSERT_RPT : 0) | metric->preference);
 	wire_put32(out, metric->metric);
@@ -162,8 +172,8 @@ void pim_join_prune_begin(struct pim_join_prune_writer *writer,
 		.out = out,
 		.family = addr_family(upstream),
 	};
-	put_header(&writer->out, PIM_JOIN_PRUNE);
-	put_unicast(&writer->out, writer->family, upstream);
+	pim_put_header(&writer->out, PIM_JOIN_PRUNE);
+	pim_put_unicast(&writer->out, writer->family, upstream);
 	wire_put16(&writer->out, 0); /* reserved, number of groups */
 	wire_put16(&writer->out, holdtime);
 }

@@ -6,7 +6,8 @@
 
 DEFINE_MTYPE_STATIC(MCAST, PIM_IFACE, "PIM interface");
 
-static struct addr elect_dr(struct pim_iface *iface)
+struct addr pim_elect_dr(struct pim_iface *iface,
+			 const struct pim_neighbor *excluded)
 {
 	struct addr best = iface->link->primary;
 	uint32_t best_priority = iface->config.dr_priority;
@@ -14,11 +15,14 @@ static struct addr elect_dr(struct pim_iface *iface)
 	bool by_priority = true;
 
 	frr_each (pim_neighbors, &iface->neighbors, neighbor)
-		by_priority &= neighbor->hello.has_dr_priority;
+		by_priority &= neighbor->hello.has_dr_priority ||
+			       neighbor == excluded;
 
 	frr_each (pim_neighbors, &iface->neighbors, neighbor) {
 		uint32_t priority = neighbor->hello.dr_priority;
 
+		if (neighbor == excluded)
+			continue;
 		if (by_priority && priority != best_priority
 			    ? priority > best_priority
 			    : addr_compare(neighbor->address, best) > 0) {
@@ -32,7 +36,7 @@ static struct addr elect_dr(struct pim_iface *iface)
 static void update_dr(struct pim_iface *iface)
 {
 	bool running = iface->slot != SLOT_NONE;
-	struct addr dr = running ? elect_dr(iface) : ADDR_ANY;
+	struct addr dr = running ? pim_elect_dr(iface, NULL) : ADDR_ANY;
 	bool i_am_dr = running && addr_equal(dr, iface->link->primary);
 	struct pim *pim = iface->pim;
 

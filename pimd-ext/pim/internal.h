@@ -64,13 +64,16 @@ static inline void pim_notify_limited(struct pim *pim, struct pim_event event)
 struct wire_writer pim_link_writer(const struct pim_iface *iface,
 				   uint8_t buffer[MAX_MESSAGE_SIZE]);
 void pim_send_on(struct pim_iface *iface, struct wire_writer *out);
+void pim_send_to_neighbor(struct pim_iface *iface, struct wire_writer *out,
+			  struct addr destination);
 /* @iface is only for the counters, and may be NULL. */
-void pim_send_to(struct pim *pim, struct pim_iface *iface,
-		 struct wire_writer *out, struct addr source,
-		 struct addr destination, uint8_t traffic_class);
+void pim_send_unicast(struct pim *pim, struct pim_iface *iface,
+		      struct wire_writer *out, struct pim_packet envelope);
 
 /* iface.c. Elects the DR and negotiates the delays again. */
 void pim_iface_review(struct pim_iface *iface);
+struct addr pim_elect_dr(struct pim_iface *iface,
+			 const struct pim_neighbor *excluded);
 
 /* hello.c */
 void pim_hello_start(struct pim_iface *iface, struct addr address);
@@ -95,14 +98,52 @@ void pim_neighbor_assign(struct pim_neighbor **reference,
 /* rpf.c */
 struct pim_rpf *pim_rpf_get(struct pim *pim, struct addr address);
 void pim_rpf_put(struct pim_rpf *rpf);
+/* Points a counted reference at another address, or at none for ADDR_ANY. */
+void pim_rpf_hold(struct pim *pim, struct pim_rpf **reference,
+		  struct addr address);
 /* Hands the route a reference from pim_rpf_get(), or NULL. */
 void pim_rpf_attach(struct pim_route *route, struct pim_rpf *rpf);
 void pim_rpfs_resolve(struct pim *pim);
 void pim_rpfs_resolve_soon(struct pim *pim);
 
+/* ecmp.c */
+void pim_ecmp_update(struct pim_route *route);
+
+/* mapping.c */
+struct pim_mapping *pim_mapping_new(struct pim *pim, enum pim_origin origin,
+				    const struct pim_static_rp *config);
+void pim_mapping_free(struct pim *pim, struct pim_mapping *mapping);
+void pim_static_rps_set(struct pim *pim, const struct pim_static_rp *rps,
+			size_t count);
+void pim_embedded_rp_update(struct pim_group *group);
+void pim_embedded_rp_release(struct pim_group *group);
+
+/* bsr_*.c */
+void pim_bsr_init(struct pim *pim);
+void pim_bsr_configure(struct pim *pim, const struct pim_config *config);
+void pim_bsr_finish(struct pim *pim);
+/* The route to a BSR is known, or a candidate's address has come or gone. */
+void pim_bsr_review_soon(struct pim *pim);
+void pim_bootstrap_prime(struct pim_neighbor *newcomer);
+const char *pim_bootstrap_receive(struct pim_neighbor *sender,
+				  const struct pim_packet *packet,
+				  const struct pim_bootstrap *message);
+const char *pim_advertisement_receive(struct pim *pim, struct pim_iface *iface,
+				      const struct pim_advertisement *message);
+
+/* anycast.c. Each @rp is a shared address, or else has no members. */
+void pim_anycast_set(struct pim *pim, const struct pim_anycast_rp *rps,
+		     size_t count);
+bool pim_anycast_has_member(const struct pim *pim, struct addr rp,
+			    struct addr address);
+struct addr pim_anycast_own_address(const struct pim *pim, struct addr rp);
+/* Whether we are a member, and another is reachable. */
+bool pim_anycast_has_peers(const struct pim *pim, struct addr rp);
+/* To each of those, from our own address in the set. */
+void pim_anycast_send(struct pim *pim, struct addr rp, struct wire_writer *out,
+		      struct pim_packet envelope);
+
 /* rp.c */
-void pim_mappings_set(struct pim *pim, const struct pim_static_rp *rps,
-		      size_t count);
 /* Applies the configuration to a group: its RP, SSM and the SPT policy. */
 void pim_group_map(struct pim_group *group);
 

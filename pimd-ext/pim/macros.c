@@ -57,6 +57,8 @@ slot_t pim_rpf_interface(const struct pim_route *route)
 {
 	if (pim_route_is_star(route) && pim_i_am_rp(route->group))
 		return SLOT_REGISTER;
+	if (route->next_hop && route->next_hop->iface)
+		return route->next_hop->iface->slot;
 	if (!route->rpf || pim_boundary_blocks_input(route, route->rpf->slot))
 		return SLOT_NONE;
 	return route->rpf->slot;
@@ -260,6 +262,8 @@ struct pim_neighbor *pim_rpf_prime(const struct pim_route *route)
 		return winner;
 	if (!pim_route_is_star(route) && route->rpf->connected)
 		return NULL;
+	if (route->next_hop && route->next_hop->iface)
+		return route->next_hop;
 	return route->rpf->neighbor;
 }
 
@@ -310,14 +314,12 @@ bool pim_should_set_spt_bit(const struct pim_route *sg, slot_t iif)
 	       pim_lost_to(sg, iif);
 }
 
-/* An RP needs no tunnel to itself, and an unreachable one could not stop it. */
+/* An RP that cannot be reached could never stop us. */
 bool pim_could_register(const struct pim_route *sg)
 {
-	const struct pim_inheritance *shared = &sg->group->shared;
-
 	return pim_keepalive_running(sg) && pim_directly_connected(sg) &&
-	       iface_at(sg, sg->rpf->slot)->i_am_dr && shared->rp_reachable &&
-	       !shared->i_am_rp;
+	       iface_at(sg, sg->rpf->slot)->i_am_dr &&
+	       sg->group->shared.has_tunnel;
 }
 
 /* At the RP, an SA does for a source what KAT does (RFC 3618 3). */

@@ -25,50 +25,64 @@ static enum pim_type type_of(const struct wire_writer *out)
 	return out->start[0] & 0xf;
 }
 
-void pim_send_to(struct pim *pim, struct pim_iface *iface,
-		 struct wire_writer *out, struct addr source,
-		 struct addr destination, uint8_t traffic_class)
+static void send_packet(struct pim *pim, struct pim_iface *iface,
+			const struct link *link, struct wire_writer *out,
+			struct pim_packet packet)
 {
-	struct pim_packet packet = {
-		.source = source,
-		.destination = destination,
-		.traffic_class = traffic_class,
-		.bytes = out->start,
-		.length = out->length,
-	};
-	bool on_link = iface && addr_is_multicast(destination);
-
-	pim_seal(out, source, destination);
+	packet.bytes = out->start;
+	packet.length = out->length;
+	pim_seal(out, packet.source, packet.destination);
 	pim_count(pim, iface, sent[type_of(out)]);
-	pim->ops->send(pim->host, on_link ? iface->link : NULL, &packet);
+	pim->ops->send(pim->host, link, &packet);
 }
 
-void pim_send_on(struct pim_iface *iface, struct wire_writer *out)
+void pim_send_unicast(struct pim *pim, struct pim_iface *iface,
+		      struct wire_writer *out, struct pim_packet envelope)
 {
-	struct pim *pim = iface->pim;
+	send_packet(pim, iface, NULL, out, envelope);
+}
+
+void pim_send_to_neighbor(struct pim_iface *iface, struct wire_writer *out,
+			  struct addr destination)
+{
+	struct pim_packet envelope = {
+		.source = iface->address,
+		.destination = destination,
+		.traffic_class = IPTOS_PREC_INTERNETCONTROL,
+		.ttl = 1,
+	};
 
 	if (addr_is_any(iface->address))
 		return;
 	/* 4.3.1: a router that does not know us would drop the message. */
 	if (iface->hello_owed && type_of(out) != PIM_HELLO)
 		pim_hello_send(iface);
-	pim_send_to(pim, iface, out, iface->address,
-		    pim_all_routers(pim->family), IPTOS_PREC_INTERNETCONTROL);
+	send_packet(iface->pim, iface, iface->link, out, envelope);
 }
 
-static const char *receive_on_link(struct pim_iface *iface, struct addr source,
+void pim_send_on(struct pim_iface *iface, struct wire_writer *out)
+{
+	pim_send_to_neighbor(iface, out, pim_all_routers(iface->pim->family));
+}
+
+static const char *receive_on_link(struct pim_iface *iface,
+				   const struct pim_packet *packet,
 				   struct pim_message *message)
 {
 	struct pim_neighbor *sender;
 
 	if (message->type == PIM_HELLO)
-		return pim_hello_receive(iface, source, message);
+		return pim_hello_receive(iface, packet->source, message);
 
-	sender = pim_neighbor_find(iface, source);
+	sender = iface ? pim_neighbor_find(iface, packet->source) : NULL;
 	if (!sender)
 		return "the sender is not a neighbor";
+	if (message->type == PIM_BOOTSTRAP)
+		return pim_bootstrap_receive(sender, packet,
+					     &message->bootstrap);
 	if (message->type == PIM_JOIN_PRUNE)
-		pim_join_prune_receive(iface, source, &message->join_prune);
+		pim_join_prune_receive(iface, packet->source,
+				       &message->join_prune);
 	else
 		pim_assert_receive(sender, &message->assertion);
 	return NULL;
@@ -84,7 +98,10 @@ static const char *dispatch(struct pim *pim, struct pim_iface *iface,
 	if (message->type == PIM_REGISTER_STOP)
 		return pim_register_stop_receive(pim, packet->source,
 						 &message->register_stop);
-	return receive_on_link(iface, packet->source, message);
+	if (message->type == PIM_CANDIDATE_RP)
+		return pim_advertisement_receive(pim, iface,
+						 &message->advertisement);
+	return receive_on_link(iface, packet, message);
 }
 
 /* Multicast on a link where we do not speak, or our own looped back. */

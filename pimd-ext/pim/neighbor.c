@@ -91,7 +91,7 @@ static void neighbor_drop(struct pim_neighbor *neighbor)
 	pim_sweep(pim);
 }
 
-static void neighbor_leave(struct pim_neighbor *neighbor)
+void pim_neighbor_fail(struct pim_neighbor *neighbor)
 {
 	struct pim_iface *iface = neighbor->iface;
 
@@ -101,7 +101,7 @@ static void neighbor_leave(struct pim_neighbor *neighbor)
 
 static void liveness_expire(struct timer *timer)
 {
-	neighbor_leave(container_of(timer, struct pim_neighbor, liveness));
+	pim_neighbor_fail(container_of(timer, struct pim_neighbor, liveness));
 }
 
 static bool passes_filter(const struct pim_iface *iface, struct addr address)
@@ -191,6 +191,8 @@ static void neighbor_update(struct pim_neighbor *neighbor,
 	if (is_new)
 		notify(neighbor, PIM_EVENT_NEIGHBOR_UP);
 	pim_iface_review(iface);
+	if (is_new || restarted)
+		pim_bootstrap_prime(neighbor);
 }
 
 const char *pim_hello_receive(struct pim_iface *iface, struct addr sender,
@@ -205,7 +207,7 @@ const char *pim_hello_receive(struct pim_iface *iface, struct addr sender,
 
 	if (!message->hello.holdtime) {
 		if (neighbor)
-			neighbor_leave(neighbor);
+			pim_neighbor_fail(neighbor);
 	} else if (neighbor) {
 		neighbor_update(neighbor, message, false);
 	} else if (pim_neighbors_count(&iface->neighbors) <

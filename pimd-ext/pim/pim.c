@@ -14,6 +14,10 @@ const struct pim_config pim_config_defaults = {
 	.assert_override_interval = SECONDS(3),
 	.max_routes = 500000,
 	.max_unwanted_flows = 10000,
+	.bootstrap_period = SECONDS(60),
+	.advertisement_period = SECONDS(60),
+	.max_bsr_mappings = 2048,
+	.max_embedded_rps = 25,
 };
 
 const struct pim_iface_config pim_iface_config_defaults = {
@@ -23,6 +27,7 @@ const struct pim_iface_config pim_iface_config_defaults = {
 	.propagation_delay = DEFAULT_PROPAGATION_DELAY,
 	.override_interval = DEFAULT_OVERRIDE_INTERVAL,
 	.max_neighbors = 256,
+	.unicast_bootstrap = true,
 };
 
 struct pim *pim_new(int family, struct timer_queue *timers, uint64_t seed,
@@ -42,6 +47,8 @@ struct pim *pim_new(int family, struct timer_queue *timers, uint64_t seed,
 	pim_rpfs_init(&pim->rpfs);
 	pim_groups_init(&pim->groups);
 	pim_dirty_init(&pim->dirty);
+	pim_mappings_init(&pim->mappings);
+	pim_bsr_init(pim);
 	return pim;
 }
 
@@ -51,9 +58,12 @@ void pim_free(struct pim *pim)
 
 	pim_upstream_leave_all(pim, NULL);
 	pim_groups_free(pim);
+	/* This withdraws our candidacies, while there are links to say so on.
+	 */
+	pim_configure(pim, &pim_config_defaults);
 	frr_each_safe (pim_ifaces, &pim->ifaces, iface)
 		pim_iface_free(iface);
-	pim_mappings_set(pim, NULL, 0);
+	pim_bsr_finish(pim);
 	timer_stop(pim->timers, &pim->settle_timer);
 	timer_stop(pim->timers, &pim->retry_timer);
 	XFREE(MTYPE_PIM_INSTANCE, pim);
@@ -62,9 +72,9 @@ void pim_free(struct pim *pim)
 void pim_configure(struct pim *pim, const struct pim_config *config)
 {
 	pim->config = *config;
-	pim->config.static_rps = NULL;
-	pim->config.static_rp_count = 0;
-	pim_mappings_set(pim, config->static_rps, config->static_rp_count);
+	pim_static_rps_set(pim, config->static_rps, config->static_rp_count);
+	pim_anycast_set(pim, config->anycast_rps, config->anycast_rp_count);
+	pim_bsr_configure(pim, config);
 	pim_sweep(pim);
 }
 

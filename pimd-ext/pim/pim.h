@@ -87,7 +87,7 @@ struct pim_event {
  * answer at once and that any may read state.
  */
 struct pim_ops {
-	/* @link is NULL for a unicast message, which may need fragmenting. */
+	/* @link is NULL for a routed message. Any may need fragmenting. */
 	void (*send)(void *host, const struct link *link,
 		     const struct pim_packet *packet);
 
@@ -132,6 +132,9 @@ void pim_configure(struct pim *pim, const struct pim_config *config);
 /* Forgets Joins, Asserts and flows, and keeps neighbours and members. */
 void pim_clear_routes(struct pim *pim);
 
+/* Forgets every BSR and what it has said. */
+void pim_bsr_clear(struct pim *pim);
+
 bool pim_is_ssm(const struct pim *pim, struct addr group);
 
 /*
@@ -148,6 +151,9 @@ void pim_iface_free(struct pim_iface *iface);
 /* @iface is NULL if the message came in by an interface without PIM. */
 void pim_receive(struct pim *pim, struct pim_iface *iface,
 		 const struct pim_packet *packet);
+
+/* Drops a neighbour at once, as when BFD has found it dead. */
+void pim_neighbor_fail(struct pim_neighbor *neighbor);
 
 void pim_set_unicast_route(struct pim *pim, struct addr addr,
 			   const struct pim_unicast_route *route);

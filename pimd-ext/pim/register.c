@@ -42,17 +42,24 @@ static void send_to_rp(const struct pim_route *sg, struct wire_writer *out,
 {
 	struct pim *pim = sg->group->pim;
 	struct pim_iface *iface = pim_iface_at(pim, sg->rpf->slot);
-	struct addr source = register_source(iface, sg->source);
+	struct pim_packet envelope = {
+		.source = register_source(iface, sg->source),
+		.destination = pim_group_rp(sg->group),
+		.traffic_class = traffic_class,
+	};
 
-	if (addr_is_any(source)) {
+	if (sg->group->shared.i_am_rp) {
+		pim_anycast_send(pim, envelope.destination, out, envelope);
+		return;
+	}
+	if (addr_is_any(envelope.source)) {
 		pim_warn(
 			pim,
 			"Cannot register (%s,%s): no PIM interface has a routable address",
 			addr_str(sg->source), addr_str(sg->group->address));
 		return;
 	}
-	pim_send_to(pim, iface, out, source, pim_group_rp(sg->group),
-		    traffic_class);
+	pim_send_unicast(pim, iface, out, envelope);
 }
 
 void pim_register_data(struct pim_route *sg, const uint8_t *data,
@@ -137,7 +144,8 @@ const char *pim_register_stop_receive(struct pim *pim, struct addr sender,
 	if (!group)
 		return NULL;
 	/* 6.2 */
-	if (!addr_equal(sender, pim_group_rp(group)))
+	if (!addr_equal(sender, pim_group_rp(group)) &&
+	    !pim_anycast_has_member(pim, pim_group_rp(group), sender))
 		return "the sender is not the group's RP";
 
 	if (addr_is_any(stop->source)) {

@@ -13,8 +13,12 @@ static void send_register_stop(struct pim *pim, struct pim_iface *iface,
 	struct wire_writer out = wire_writer(buffer, sizeof(buffer));
 
 	pim_encode_register_stop(&out, &stop);
-	pim_send_to(pim, iface, &out, packet->destination, packet->source,
-		    IPTOS_PREC_INTERNETCONTROL);
+	pim_send_unicast(pim, iface, &out,
+			 (struct pim_packet){
+				 .source = packet->destination,
+				 .destination = packet->source,
+				 .traffic_class = IPTOS_PREC_INTERNETCONTROL,
+			 });
 }
 
 /* With erratum 5342. */
@@ -66,18 +70,39 @@ static const char *refusal(struct pim *pim, const struct pim_iface *iface,
 	return NULL;
 }
 
+static bool is_for_us(const struct pim *pim, struct addr rp,
+		      const struct pim_packet *packet)
+{
+	return addr_equal(packet->destination, rp) ||
+	       (pim_anycast_has_member(pim, rp, packet->destination) &&
+		pim_anycast_has_member(pim, rp, packet->source));
+}
+
+/* RFC 4610 4: the copies keep the TTL, in case the members' sets disagree. */
+static void copy_to_peers(struct pim *pim, struct addr rp,
+			  const struct pim_packet *packet)
+{
+	uint8_t buffer[MAX_MESSAGE_SIZE];
+	struct wire_writer out = wire_writer(buffer, sizeof(buffer));
+
+	if (!pim_anycast_has_peers(pim, rp) ||
+	    pim_anycast_has_member(pim, rp, packet->source))
+		return;
+	wire_put(&out, packet->bytes, packet->length);
+	if (!out.overrun)
+		pim_anycast_send(pim, rp, &out, *packet);
+}
+
 const char *pim_register_receive(struct pim *pim, struct pim_iface *iface,
 				 const struct pim_packet *packet,
 				 const struct pim_register *registration)
 {
 	const struct ip_header *inner = &registration->inner;
-	const struct pim_mapping *mapping = pim_mapping_for(pim,
-							    inner->destination);
+	struct addr rp = pim_rp_for(pim, inner->destination);
 	const char *fault = refusal(pim, iface, inner);
 	struct pim_route *sg = NULL;
 
-	if (!mapping ||
-	    !addr_equal(mapping->config.address, packet->destination)) {
+	if (!is_for_us(pim, rp, packet)) {
 		fault = "it is not addressed to the group's RP";
 		pim_notify_limited(pim,
 				   (struct pim_event){
@@ -87,13 +112,11 @@ const char *pim_register_receive(struct pim *pim, struct pim_iface *iface,
 					   .rp = packet->destination,
 					   .sender = packet->source,
 				   });
-	} else if (!mapping->rpf->route.local) {
-		/* The host has yet to tell us, so do not silence the DR. */
-		return "the RP's address is not known to be ours";
 	}
-
-	if (!fault)
+	if (!fault) {
+		copy_to_peers(pim, rp, packet);
 		sg = pim_route_admit(pim, inner->source, inner->destination);
+	}
 	if (!sg || accept_register(sg, packet->traffic_class, registration))
 		send_register_stop(pim, iface, packet, inner);
 	return fault;

@@ -15,6 +15,12 @@ struct path {
 	bool local;
 };
 
+/* The next hops that are neighbours. */
+struct choices {
+	struct pim_neighbor *neighbors[MULTIPATH_NUM];
+	size_t count;
+};
+
 static struct pim_iface *running_iface(struct pim *pim, int ifindex)
 {
 	struct pim_iface *iface;
@@ -64,12 +70,13 @@ static struct path guess_path(const struct pim_rpf *rpf)
 }
 
 /* The first next hop that is a neighbour, or else the first that runs PIM. */
-static struct path choose_path(const struct pim_rpf *rpf)
+static struct path choose_path(const struct pim_rpf *rpf,
+			       struct choices *choices)
 {
 	const struct pim_unicast_route *route = &rpf->route;
 	struct path best = {};
 
-	for (size_t i = 0; i < route->next_hop_count && !best.neighbor; i++) {
+	for (size_t i = 0; i < MIN(route->next_hop_count, MULTIPATH_NUM); i++) {
 		const struct pim_next_hop *hop = &route->next_hops[i];
 		struct pim_iface *iface = running_iface(rpf->pim, hop->ifindex);
 		struct path path;
@@ -77,21 +84,54 @@ static struct path choose_path(const struct pim_rpf *rpf)
 		if (!iface)
 			continue;
 		path = path_through(rpf, iface, hop->gateway, route->connected);
-		if (!best.iface || path.neighbor)
+		if (!best.iface || (path.neighbor && !best.neighbor))
 			best = path;
+		if (path.neighbor)
+			choices->neighbors[choices->count++] = path.neighbor;
 	}
 	best.local = route->local;
 	return best;
 }
 
+static void clear_choices(struct pim_rpf *rpf)
+{
+	while (rpf->choice_count)
+		pim_neighbor_assign(&rpf->choices[--rpf->choice_count], NULL);
+	XFREE(MTYPE_PIM_NEXT_HOPS, rpf->choices);
+}
+
+/* Returns whether they differ. */
+static bool set_choices(struct pim_rpf *rpf, const struct choices *choices)
+{
+	size_t size = choices->count * sizeof(struct pim_neighbor *);
+
+	if (choices->count == rpf->choice_count &&
+	    (!size || !memcmp(choices->neighbors, rpf->choices, size)))
+		return false;
+	clear_choices(rpf);
+	if (size)
+		rpf->choices = XCALLOC(MTYPE_PIM_NEXT_HOPS, size);
+	for (; rpf->choice_count < choices->count; rpf->choice_count++)
+		pim_neighbor_assign(&rpf->choices[rpf->choice_count],
+				    choices->neighbors[rpf->choice_count]);
+	return true;
+}
+
 /* Returns whether the result differs. */
 static bool resolve(struct pim_rpf *rpf)
 {
-	struct path path = rpf->answered ? choose_path(rpf) : guess_path(rpf);
-	slot_t slot = path.iface ? path.iface->slot : SLOT_NONE;
-	bool changed = slot != rpf->slot || path.neighbor != rpf->neighbor ||
-		       path.connected != rpf->connected ||
-		       path.local != rpf->route.local;
+	struct choices choices;
+	struct path path;
+	bool changed;
+	slot_t slot;
+
+	choices.count = 0;
+	path = rpf->answered ? choose_path(rpf, &choices) : guess_path(rpf);
+	slot = path.iface ? path.iface->slot : SLOT_NONE;
+	changed = set_choices(rpf, &choices) || slot != rpf->slot ||
+		  path.neighbor != rpf->neighbor ||
+		  path.connected != rpf->connected ||
+		  path.local != rpf->route.local;
 
 	rpf->slot = slot;
 	rpf->next_hop = path.next_hop;
@@ -107,6 +147,8 @@ static void touch_users(struct pim_rpf *rpf)
 
 	frr_each (pim_rpf_users, &rpf->users, route)
 		pim_touch(route);
+	if (pim_rpf_is_held(rpf))
+		pim_bsr_review_soon(rpf->pim);
 }
 
 void pim_rpfs_resolve(struct pim *pim)
@@ -166,8 +208,19 @@ void pim_rpf_put(struct pim_rpf *rpf)
 	pim_rpfs_del(&pim->rpfs, rpf);
 	pim->ops->untrack(pim->host, rpf->address);
 	pim_neighbor_assign(&rpf->neighbor, NULL);
+	clear_choices(rpf);
 	free_next_hops(rpf);
 	XFREE(MTYPE_PIM_RPF, rpf);
+}
+
+void pim_rpf_hold(struct pim *pim, struct pim_rpf **reference,
+		  struct addr address)
+{
+	struct pim_rpf *old = *reference;
+
+	*reference = addr_is_any(address) ? NULL : pim_rpf_get(pim, address);
+	if (old)
+		pim_rpf_put(old);
 }
 
 void pim_rpf_attach(struct pim_route *route, struct pim_rpf *rpf)
@@ -189,6 +242,10 @@ void pim_set_unicast_route(struct pim *pim, struct addr addr,
 
 	if (!rpf)
 		return;
+	/* Backup RPs and anycast sets depend on who can be reached. */
+	if (pim_rpf_is_held(rpf) &&
+	    (pim->config.static_rp_failover || pim->anycast_member_count))
+		pim_sweep(pim);
 	free_next_hops(rpf);
 	rpf->answered = true;
 	rpf->route = *route;

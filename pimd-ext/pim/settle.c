@@ -65,14 +65,20 @@ static bool same_inheritance(const struct pim_inheritance *a,
 	       ifset_equal(a->include, b->include) &&
 	       ifset_equal(a->lost_assert, b->lost_assert) &&
 	       a->rpf_prime == b->rpf_prime && a->rp_slot == b->rp_slot &&
-	       a->i_am_rp == b->i_am_rp && a->rp_reachable == b->rp_reachable &&
+	       a->i_am_rp == b->i_am_rp && a->has_tunnel == b->has_tunnel &&
 	       a->join_desired == b->join_desired;
+}
+
+static bool has_tunnel(const struct pim_group *group)
+{
+	if (pim_i_am_rp(group))
+		return pim_anycast_has_peers(group->pim, pim_group_rp(group));
+	return group->star.rpf && pim_rpf_is_reachable(group->star.rpf);
 }
 
 static void bequeath(struct pim_group *group)
 {
 	const struct pim_route *star = &group->star;
-	const struct pim_rpf *rpf = star->rpf;
 	struct pim_inheritance current = {
 		.joins = pim_joins(star),
 		.include = pim_include(star),
@@ -80,8 +86,7 @@ static void bequeath(struct pim_group *group)
 		.rpf_prime = pim_rpf_prime(star),
 		.rp_slot = pim_rpf_interface(star),
 		.i_am_rp = pim_i_am_rp(group),
-		.rp_reachable = rpf &&
-				(!rpf->answered || rpf->route.next_hop_count),
+		.has_tunnel = has_tunnel(group),
 		.join_desired = star->joined,
 	};
 
@@ -103,6 +108,7 @@ static void run_machines(struct pim_route *route, msec_t now)
 
 static void evaluate_star(struct pim_route *star, msec_t now)
 {
+	pim_ecmp_update(star);
 	pim_downstream_expire(star, now);
 	run_machines(star, now);
 	bequeath(star->group);
@@ -114,6 +120,7 @@ static void evaluate_star(struct pim_route *star, msec_t now)
 static void evaluate_source(struct pim_route *sg, msec_t now)
 {
 	pim_group_refresh(sg->group);
+	pim_ecmp_update(sg);
 	pim_downstream_expire(sg, now);
 	pim_data_expire(sg, now);
 	pim_register_update(sg, now);

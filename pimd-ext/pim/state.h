@@ -11,13 +11,14 @@
 
 #include "lib/base/ratelimit.h"
 #include "lib/base/rng.h"
-#include "pimd-ext/pim/pim.h"
+#include "pimd-ext/pim/bsr.h"
 
 PREDECL_DLIST(pim_ifaces);
 PREDECL_RBTREE_UNIQ(pim_neighbors);
 PREDECL_RBTREE_UNIQ(pim_rpfs);
 PREDECL_RBTREE_UNIQ(pim_groups);
 PREDECL_RBTREE_UNIQ(pim_sources);
+PREDECL_DLIST(pim_mappings);
 PREDECL_DLIST(pim_rpf_users);
 PREDECL_LIST(pim_dirty);
 
@@ -104,12 +105,40 @@ struct pim_rpf {
 	struct addr next_hop;
 	struct pim_neighbor *neighbor;
 	bool connected;
+	/* All next hops that are neighbours, @neighbor being the first. */
+	struct pim_neighbor **choices;
+	size_t choice_count;
+};
+
+enum pim_origin {
+	PIM_ORIGIN_STATIC,
+	PIM_ORIGIN_BSR,
+	PIM_ORIGIN_EMBEDDED,
+	PIM_ORIGIN_COUNT,
 };
 
 struct pim_mapping {
+	struct pim_mappings_item in_instance;
+	enum pim_origin origin;
 	struct pim_static_rp config;
 	struct pim_rpf *rpf;
 	msec_t since;
+	msec_t expiry;
+	/* The groups that embed it, or 1 while it is configured. */
+	unsigned int users;
+
+	/* Only if it is from a BSR. A bidirectional range is left without an
+	 * RP. */
+	struct pim_zone *zone;
+	struct addr bsr;
+	uint16_t holdtime;
+	uint8_t hash_mask_length;
+	bool bidirectional;
+};
+
+struct pim_anycast_member {
+	struct addr anycast;
+	struct pim_rpf *rpf;
 };
 
 enum pim_join_state {
@@ -170,6 +199,8 @@ struct pim_route {
 	struct addr source;
 	/* Towards the source or RP; NULL for a group without an RP. */
 	struct pim_rpf *rpf;
+	/* With ECMP, which of its next hops this route takes. */
+	struct pim_neighbor *next_hop;
 	struct pim_branch *branches;
 	struct timer timer;
 	msec_t since;
@@ -223,7 +254,8 @@ struct pim_inheritance {
 	struct pim_neighbor *rpf_prime;
 	slot_t rp_slot;
 	bool i_am_rp;
-	bool rp_reachable;
+	/* Registers have somewhere to go: the RP, or its anycast peers. */
+	bool has_tunnel;
 	bool join_desired;
 };
 
@@ -235,6 +267,7 @@ struct pim_group {
 	bool switch_to_spt;
 	/* MSDP has been told that we are the RP and have receivers. */
 	bool announced;
+	struct pim_mapping *embedded;
 	/* Always there; pim_route_exists() says whether it holds anything. */
 	struct pim_route star;
 	struct pim_inheritance shared;
@@ -254,10 +287,13 @@ struct pim {
 	const struct pim_ops *ops;
 	void *host;
 	struct rng rng;
-	/* Its static RPs are in @mappings instead. */
+	/* Its arrays are not to be followed: the engine has its own forms. */
 	struct pim_config config;
-	struct pim_mapping *mappings;
-	size_t mapping_count;
+	struct pim_mappings_head mappings;
+	uint32_t mapping_counts[PIM_ORIGIN_COUNT];
+	struct pim_bsr bsr;
+	struct pim_anycast_member *anycast_members;
+	size_t anycast_member_count;
 
 	struct pim_ifaces_head ifaces;
 	struct pim_iface *slots[SLOT_COUNT];
@@ -322,6 +358,7 @@ DECLARE_RBTREE_UNIQ(pim_rpfs, struct pim_rpf, in_instance, pim_rpf_compare);
 DECLARE_RBTREE_UNIQ(pim_groups, struct pim_group, in_instance,
 		    pim_group_compare);
 DECLARE_RBTREE_UNIQ(pim_sources, struct pim_route, in_group, pim_route_compare);
+DECLARE_DLIST(pim_mappings, struct pim_mapping, in_instance);
 DECLARE_DLIST(pim_rpf_users, struct pim_route, in_rpf);
 DECLARE_LIST(pim_dirty, struct pim_route, in_dirty);
 
@@ -380,6 +417,24 @@ struct pim_neighbor *pim_neighbor_find(struct pim_iface *iface,
 /* The mapping that serves a group (4.7.1), or NULL. */
 const struct pim_mapping *pim_mapping_for(const struct pim *pim,
 					  struct addr group);
+
+/* RP(G) by the present mappings, which a group follows shortly, or ADDR_ANY. */
+struct addr pim_rp_for(const struct pim *pim, struct addr group);
+
+/* 4.7.2 */
+uint32_t pim_rp_hash(struct addr group, uint8_t mask_length, struct addr rp);
+
+/* It is taken to be until the host has answered. */
+static inline bool pim_rpf_is_reachable(const struct pim_rpf *rpf)
+{
+	return !rpf->answered || rpf->route.local || rpf->route.next_hop_count;
+}
+
+/* Whether it is that of an RP, a BSR or the like, and not only of a source. */
+static inline bool pim_rpf_is_held(const struct pim_rpf *rpf)
+{
+	return rpf->references > pim_rpf_users_count(&rpf->users);
+}
 
 /* The holdtime in seconds that a configured one and its interval come to. */
 uint16_t pim_holdtime(uint16_t configured, msec_t interval);

@@ -256,6 +256,7 @@ static void route_clear(struct pim_route *route)
 	while (route->branches)
 		branch_free(&route->branches);
 	pim_neighbor_assign(&route->upstream, NULL);
+	pim_neighbor_assign(&route->next_hop, NULL);
 	pim_rpf_attach(route, NULL);
 	timer_stop(route->group->pim->timers, &route->timer);
 	charge(route, false, false);
@@ -271,6 +272,7 @@ static void source_free(struct pim_route *route)
 static void group_free(struct pim_group *group)
 {
 	route_clear(&group->star);
+	pim_embedded_rp_release(group);
 	pim_neighbor_assign(&group->shared.rpf_prime, NULL);
 	pim_groups_del(&group->pim->groups, group);
 	XFREE(MTYPE_PIM_GROUP, group);

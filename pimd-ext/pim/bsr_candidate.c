@@ -1,0 +1,208 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Offering to be an RP (RFC 5059 3.2). */
+#include <zebra.h>
+
+#include "pimd-ext/pim/bsr_internal.h"
+
+DEFINE_MTYPE_STATIC(MCAST, PIM_CANDIDACIES, "PIM RP candidacies");
+
+#define QUICK_ADVERTISEMENTS 3
+#define ADVERTISEMENT_BACKOFF SECONDS(3)
+#define RANGES_PER_MESSAGE 48
+
+/* Ranges that share an RP, a priority and a holdtime share messages. */
+struct advertiser {
+	struct pim_zone *zone;
+	struct pim_bootstrap_rp rp;
+	struct pim_group_range ranges[RANGES_PER_MESSAGE];
+	uint8_t count;
+};
+
+static bool has_bsr(const struct pim_zone *zone)
+{
+	return !addr_is_any(zone->current.bsr);
+}
+
+static void send_advertisement(struct advertiser *advertiser)
+{
+	struct pim_zone *zone = advertiser->zone;
+	uint8_t buffer[BSR_MESSAGE_SIZE];
+	struct wire_writer out = wire_writer(buffer, sizeof(buffer));
+
+	if (zone->state == PIM_ZONE_ELECTED) {
+		for (int i = 0; i < advertiser->count; i++)
+			pim_offer_accept(zone, &advertiser->ranges[i],
+					 &advertiser->rp);
+	} else if (advertiser->count) {
+		pim_encode_advertisement(&out, &advertiser->rp,
+					 advertiser->ranges, advertiser->count);
+		pim_send_unicast(
+			zone->pim, NULL, &out,
+			(struct pim_packet){
+				.source = advertiser->rp.address,
+				.destination = zone->current.bsr,
+				.traffic_class = IPTOS_PREC_INTERNETCONTROL,
+			});
+	}
+	advertiser->count = 0;
+}
+
+/* What to offer of a range in a zone: all of it, the zone's part, or NULL. */
+static const struct prefix *share_of(struct pim_zone *zone,
+				     const struct prefix *range)
+{
+	if (pim_zone_around(zone->pim, range, has_bsr) == zone)
+		return range;
+	if (pim_zone_is_scoped(zone) && prefix_match(range, &zone->scope))
+		return &zone->scope;
+	return NULL;
+}
+
+static bool is_zone_border(struct pim_zone *zone)
+{
+	struct addr group = addr_from_prefix(&zone->scope);
+	struct pim_iface *iface;
+
+	frr_each (pim_ifaces, &zone->pim->ifaces, iface)
+		if (!policy_permits_group(iface->config.boundary, ADDR_ANY,
+					  group))
+			return true;
+	return false;
+}
+
+static void advertise_in(struct pim_zone *zone,
+			 const struct pim_rp_candidacy *candidacies,
+			 size_t count, uint16_t holdtime)
+{
+	struct advertiser advertiser = { .zone = zone };
+	bool border = pim_zone_is_scoped(zone) && is_zone_border(zone);
+
+	for (size_t i = 0; i < count; i++) {
+		const struct pim_candidate_rp *config = &candidacies[i].config;
+		const struct prefix *share = share_of(zone, &config->range);
+
+		if (!share || !candidacies[i].active)
+			continue;
+		if (advertiser.count == RANGES_PER_MESSAGE ||
+		    advertiser.rp.priority != config->priority ||
+		    !addr_equal(advertiser.rp.address, config->address))
+			send_advertisement(&advertiser);
+		advertiser.rp = (struct pim_bootstrap_rp){ config->address,
+							   holdtime,
+							   config->priority };
+		advertiser.ranges[advertiser.count++] =
+			(struct pim_group_range){ .prefix = *share,
+						  .admin_scope = border };
+	}
+	send_advertisement(&advertiser);
+}
+
+static void advertise(struct pim *pim,
+		      const struct pim_rp_candidacy *candidacies, size_t count,
+		      uint16_t holdtime)
+{
+	struct pim_zone *zone;
+
+	frr_each (pim_zones, &pim->bsr.zones, zone)
+		if (has_bsr(zone))
+			advertise_in(zone, candidacies, count, holdtime);
+}
+
+/* C_RP_Adv_Backoff, in proportion if the period is shorter than usual. */
+static msec_t backoff(struct pim *pim)
+{
+	return rng_between(&pim->rng, 0,
+			   MIN(ADVERTISEMENT_BACKOFF,
+			       pim->config.advertisement_period / 20));
+}
+
+static void advertisement_due(struct timer *timer)
+{
+	struct pim *pim = container_of(timer, struct pim,
+				       bsr.advertisement_timer);
+	msec_t period = pim->config.advertisement_period;
+	struct pim_bsr *bsr = &pim->bsr;
+
+	advertise(pim, bsr->candidacies, bsr->candidacy_count,
+		  MIN((period * 5 / 2 + SECONDS(1) - 1) / SECONDS(1),
+		      UINT16_MAX));
+	if (bsr->quick_advertisements)
+		bsr->quick_advertisements--;
+	if (bsr->candidacy_count)
+		timer_start(pim->timers, timer,
+			    bsr->quick_advertisements ? backoff(pim) : period,
+			    advertisement_due);
+}
+
+void pim_candidacies_announce(struct pim *pim)
+{
+	if (!pim->bsr.candidacy_count)
+		return;
+	pim->bsr.quick_advertisements = QUICK_ADVERTISEMENTS;
+	timer_start_by(pim->timers, &pim->bsr.advertisement_timer,
+		       pim_now(pim) + backoff(pim), advertisement_due);
+}
+
+void pim_candidacies_review(struct pim *pim)
+{
+	for (size_t i = 0; i < pim->bsr.candidacy_count; i++) {
+		struct pim_rp_candidacy *candidacy = &pim->bsr.candidacies[i];
+		bool active = candidacy->rpf->route.local;
+
+		if (active == candidacy->active)
+			continue;
+		if (active)
+			pim_candidacies_announce(pim);
+		else
+			advertise(pim, candidacy, 1, 0);
+		candidacy->active = active;
+		candidacy->since = pim_now(pim);
+	}
+}
+
+static struct pim_rp_candidacy *find(struct pim_bsr *bsr,
+				     const struct pim_candidate_rp *config)
+{
+	for (size_t i = 0; i < bsr->candidacy_count; i++) {
+		struct pim_rp_candidacy *candidacy = &bsr->candidacies[i];
+
+		if (addr_equal(candidacy->config.address, config->address) &&
+		    prefix_same(&candidacy->config.range, &config->range))
+			return candidacy;
+	}
+	return NULL;
+}
+
+void pim_candidacies_set(struct pim *pim, const struct pim_candidate_rp *rps,
+			 size_t count)
+{
+	struct pim_rp_candidacy *new = NULL;
+	struct pim_bsr *bsr = &pim->bsr;
+	bool changed = false;
+
+	if (count)
+		new = XCALLOC(MTYPE_PIM_CANDIDACIES, count * sizeof(*new));
+	for (size_t i = 0; i < count; i++) {
+		struct pim_rp_candidacy *old = find(bsr, &rps[i]);
+
+		if (old) {
+			changed |= old->config.priority != rps[i].priority;
+			new[i] = *old;
+			old->active = false;
+		}
+		new[i].config = rps[i];
+		new[i].rpf = pim_rpf_get(pim, rps[i].address);
+	}
+
+	/* Those that are still active have no successor. */
+	advertise(pim, bsr->candidacies, bsr->candidacy_count, 0);
+	for (size_t i = 0; i < bsr->candidacy_count; i++)
+		pim_rpf_put(bsr->candidacies[i].rpf);
+	XFREE(MTYPE_PIM_CANDIDACIES, bsr->candidacies);
+	bsr->candidacies = new;
+	bsr->candidacy_count = count;
+
+	if (changed || timer_remaining(pim->timers, &bsr->advertisement_timer) >
+			       pim->config.advertisement_period)
+		pim_candidacies_announce(pim);
+}
