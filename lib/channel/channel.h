@@ -73,8 +73,8 @@ struct channel_setup {
 struct channel_status {
 	/* The other end has been heard within CHANNEL_HOLD_TIME. */
 	bool connected;
-	size_t facts_stated;
-	size_t facts_heard;
+	uint32_t facts_stated;
+	uint32_t facts_heard;
 	uint64_t messages_sent;
 	uint64_t messages_received;
 	/* Malformed, or of a version that we do not speak. */

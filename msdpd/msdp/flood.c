@@ -73,6 +73,7 @@ static bool may_send(const struct peer *peer, const struct sa *sa)
 		peer->msdp->config.filter_out,
 		peer->config.filter_out,
 		peer->config.boundary,
+		peer->config.boundary_out,
 	};
 
 	if (sa->peer && (sa->peer == peer || sa->peer->deleted ||

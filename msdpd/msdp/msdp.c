@@ -145,11 +145,12 @@ static void configure_peer(struct peer *peer,
 	uint64_t both = digest_policy(0, config->boundary);
 	uint64_t in = digest_policy(digest_add(both, config->as),
 				    config->filter_in);
+	uint64_t out = digest_policy(digest_policy(both, config->boundary_out),
+				     config->filter_out);
 
 	configure_session(peer, config);
 	configure_mesh_group(peer, config->mesh_group, chores);
-	if (digest_update(&peer->outbound_digest,
-			  digest_policy(both, config->filter_out)))
+	if (digest_update(&peer->outbound_digest, out))
 		flood_rewind(peer);
 	if (digest_update(&peer->inbound_digest, in))
 		chores->review |= peer->sa_count != 0;

@@ -56,6 +56,8 @@ struct msdp_peer_config {
 	uint32_t sa_limit;
 	/* The groups that it denies cross in neither direction. */
 	const struct policy *boundary;
+	/* The groups that it denies are not sent. */
+	const struct policy *boundary_out;
 	/* Replaces the instance's, unless it is 0. */
 	uint8_t ttl_threshold;
 };
@@ -168,6 +170,9 @@ void msdp_configure(struct msdp *msdp, const struct msdp_config *config);
 bool msdp_accept(struct msdp *msdp, struct addr peer, struct addr local);
 void msdp_connected(struct msdp *msdp, struct addr peer);
 void msdp_disconnected(struct msdp *msdp, struct addr peer, const char *reason);
+
+/* What made the last connect() fail may be past: if one is due, it is now. */
+void msdp_retry(struct msdp *msdp, struct addr peer);
 
 /* Takes the stream in pieces of any size. It may call close(). */
 void msdp_receive(struct msdp *msdp, struct addr peer, const uint8_t *bytes,

@@ -341,6 +341,14 @@ void msdp_disconnected(struct msdp *msdp, struct addr address,
 	}
 }
 
+void msdp_retry(struct msdp *msdp, struct addr address)
+{
+	struct peer *peer = peer_find(msdp, address);
+
+	if (peer && peer->state == MSDP_CONNECTING)
+		connect_now(&peer->connect_retry);
+}
+
 bool msdp_clear_peer(struct msdp *msdp, struct addr address)
 {
 	bool all = addr_is_any(address);

@@ -142,10 +142,10 @@ struct msdp_rejection {
 };
 
 struct msdp_summary {
-	size_t peers;
-	size_t established;
-	size_t local_sas;
-	size_t learned_sas;
+	uint32_t peers;
+	uint32_t established;
+	uint32_t local_sas;
+	uint32_t learned_sas;
 	uint64_t connections_refused;
 };
 

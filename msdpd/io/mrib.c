@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/base/mtype.h"
+#include "lib/io/loop.h"
+#include "lib/io/route.h"
+#include "msdpd/io/bgp.h"
+#include "msdpd/io/mrib.h"
+
+DEFINE_MTYPE_STATIC(MCAST, MSDP_MRIB, "MSDP route to an RP");
+
+/* How long zebra's news waits for bgpd's. The engine waits longer. */
+#define BGP_PATIENCE SECONDS(1)
+
+PREDECL_RBTREE_UNIQ(targets);
+
+struct target {
+	struct targets_item item;
+	struct mrib *mrib;
+	struct route_watch unicast;
+	struct bgp_watch bgp;
+	struct timer patience;
+};
+
+struct mrib {
+	struct msdp *msdp;
+	vrf_id_t vrf;
+	struct targets_head targets;
+};
+
+static int target_compare(const struct target *a, const struct target *b)
+{
+	return addr_compare(a->bgp.address, b->bgp.address);
+}
+
+DECLARE_RBTREE_UNIQ(targets, struct target, item, target_compare);
+
+static struct msdp_route by_next_hops(const struct route *unicast,
+				      struct addr rp)
+{
+	struct msdp_route route = {
+		.next_hop_count = MIN(unicast->hop_count, MSDP_NEXT_HOPS_MAX),
+	};
+
+	for (size_t i = 0; i < route.next_hop_count; i++) {
+		struct addr gateway = unicast->hops[i].gateway;
+
+		route.next_hops[i] = addr_is_any(gateway) ? rp : gateway;
+	}
+	return route;
+}
+
+static void report(struct target *target)
+{
+	const struct route *unicast = route_watch_get(&target->unicast);
+	const struct bgp_answer *bgp = &target->bgp.answer;
+	struct addr rp = target->bgp.address;
+	struct msdp_route route;
+
+	timer_stop(loop_timers(), &target->patience);
+	if (bgp->multicast.route.bgp)
+		route = bgp->multicast.route;
+	else if (!unicast)
+		return;
+	else if (unicast->type == ZEBRA_ROUTE_BGP && bgp->unicast.route.bgp)
+		route = bgp->unicast.route;
+	else
+		route = by_next_hops(unicast, rp);
+	msdp_set_route(target->mrib->msdp, rp, &route);
+}
+
+static void bgp_answered(struct bgp_watch *watch)
+{
+	report(container_of(watch, struct target, bgp));
+}
+
+static void patience_ended(struct timer *timer)
+{
+	report(container_of(timer, struct target, patience));
+}
+
+static void unicast_changed(struct route_watch *watch)
+{
+	struct target *target = container_of(watch, struct target, unicast);
+
+	bgp_watch_ask(&target->bgp);
+	if (!timer_running(&target->patience))
+		timer_start(loop_timers(), &target->patience, BGP_PATIENCE,
+			    patience_ended);
+}
+
+static void target_add(struct mrib *mrib, struct addr rp)
+{
+	struct target *target = XCALLOC(MTYPE_MSDP_MRIB, sizeof(*target));
+
+	target->mrib = mrib;
+	target->bgp.address = rp;
+	target->bgp.answered = bgp_answered;
+	targets_add(&mrib->targets, target);
+	route_watch_start(&target->unicast, mrib->vrf, rp, unicast_changed);
+	unicast_changed(&target->unicast);
+}
+
+static void target_delete(struct target *target)
+{
+	route_watch_stop(&target->unicast);
+	bgp_watch_stop(&target->bgp);
+	timer_stop(loop_timers(), &target->patience);
+	targets_del(&target->mrib->targets, target);
+	XFREE(MTYPE_MSDP_MRIB, target);
+}
+
+void mrib_track(struct mrib *mrib, struct addr rp, bool track)
+{
+	struct target *target = targets_find(
+		&mrib->targets, &(struct target){ .bgp.address = rp });
+
+	if (track && !target)
+		target_add(mrib, rp);
+	else if (!track && target)
+		target_delete(target);
+}
+
+struct mrib *mrib_new(struct msdp *msdp, vrf_id_t vrf)
+{
+	struct mrib *mrib = XCALLOC(MTYPE_MSDP_MRIB, sizeof(*mrib));
+
+	mrib->msdp = msdp;
+	mrib->vrf = vrf;
+	targets_init(&mrib->targets);
+	return mrib;
+}
+
+void mrib_free(struct mrib *mrib)
+{
+	targets_fini(&mrib->targets);
+	XFREE(MTYPE_MSDP_MRIB, mrib);
+}

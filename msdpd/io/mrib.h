@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The peer-RPF route to each RP (RFC 3618 10.1): multicast BGP's if there is
+ * one, and otherwise zebra's unicast route, with bgpd's details of it.
+ */
+#ifndef MCAST_MSDPD_IO_MRIB_H
+#define MCAST_MSDPD_IO_MRIB_H
+
+#include "msdpd/msdp/msdp.h"
+
+struct mrib *mrib_new(struct msdp *msdp, vrf_id_t vrf);
+/* After msdp_free(), which stops all tracking. */
+void mrib_free(struct mrib *mrib);
+
+/* As track_route() in struct msdp_ops. */
+void mrib_track(struct mrib *mrib, struct addr rp, bool track);
+
+#endif

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* ietf-msdp (RFC 8916), ietf-key-chain (RFC 8177) and our additions. */
+#ifndef MCAST_MSDPD_NORTHBOUND_NORTHBOUND_H
+#define MCAST_MSDPD_NORTHBOUND_NORTHBOUND_H
+
+#include "lib/mgmt/mgmt.h"
+#include "msdpd/io/speaker.h"
+
+#define MSDP_TYPE "ietf-msdp:msdp"
+#define MSDP_PATH MGMT_PROTOCOL "/ietf-msdp:msdp"
+#define MSDP_PEER_PATH MSDP_PATH "/peers/peer"
+#define KEY_CHAINS_PATH "/ietf-key-chain:key-chains"
+#define KEY_CHAIN_PATH KEY_CHAINS_PATH "/key-chain"
+#define KEY_MD5 "ietf-key-chain:md5"
+
+/* config.c */
+const struct lyd_node *msdp_nb_container(const struct lyd_node *root);
+void msdp_nb_apply(const struct lyd_node *root);
+/* Whether the leaf was given, even if at its default value. */
+bool leaf_is_set(const struct lyd_node *leaf);
+
+/* validate.c */
+bool msdp_nb_validate(const struct lyd_node *root, struct mgmt_error *error);
+bool key_chains_validate(const struct lyd_node *root, struct mgmt_error *error);
+
+/* state.c and actions.c */
+extern const struct state_source msdp_nb_state[];
+extern const struct mgmt_action msdp_nb_actions[];
+
+/* keychain.c */
+extern const struct state_source key_chains_state[];
+void key_chains_apply(const struct lyd_node *root);
+void key_chains_finish(void);
+
+/* @direction is "send" or "accept". NULL if the key is always valid. */
+const struct lyd_node *key_lifetime_node(const struct lyd_node *key,
+					 const char *direction);
+struct lifetime key_lifetime(const struct lyd_node *key, const char *direction);
+
+/* The keys of a chain that TCP MD5 can use. */
+struct keyring key_chain_read(const struct lyd_node *chain);
+struct keyring keyring_from_password(const char *password);
+
+#endif

@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * What the models allow but msdpd cannot do, or could not write as commands
+ * and read back. No message quotes a value, since it may be a key.
+ */
+#include <zebra.h>
+
+#include "msdpd/northbound/northbound.h"
+
+/* The highest that FRR's `key` command takes. */
+#define KEY_ID_MAX INT32_MAX
+
+/* Words between single spaces; to the command line, "| " begins a filter. */
+static bool is_line(const char *text)
+{
+	size_t length = strlen(text);
+
+	return length && text[0] != ' ' && text[length - 1] != ' ' &&
+	       !strstr(text, "  ") && !strstr(text, "| ");
+}
+
+static bool check_line(const struct lyd_node *leaf, struct mgmt_error *error)
+{
+	return !leaf || is_line(lyd_get_value(leaf)) ||
+	       mgmt_refuse(
+		       error, leaf,
+		       "This must be words between single spaces, none of which ends in \"|\"");
+}
+
+static bool check_word(const struct lyd_node *leaf, struct mgmt_error *error)
+{
+	return !leaf ||
+	       (is_line(lyd_get_value(leaf)) &&
+		!strchr(lyd_get_value(leaf), ' ')) ||
+	       mgmt_refuse(error, leaf, "This must be one word");
+}
+
+static bool check_key_length(const struct lyd_node *leaf,
+			     struct mgmt_error *error)
+{
+	return !leaf || strlen(lyd_get_value(leaf)) <= SECRET_MAX ||
+	       mgmt_refuse(error, leaf, "A TCP MD5 key has at most %d bytes",
+			   SECRET_MAX);
+}
+
+static bool check_unicast(const struct lyd_node *leaf, struct mgmt_error *error)
+{
+	struct addr address;
+
+	return !leaf ||
+	       (addr_parse(lyd_get_value(leaf), &address) &&
+		addr_is_unicast(address)) ||
+	       mgmt_refuse(error, leaf, "%s is not a unicast address",
+			   lyd_get_value(leaf));
+}
+
+static bool check_filters(const struct lyd_node *node, struct mgmt_error *error)
+{
+	return check_word(tree_find(node, "sa-filter/in"), error) &&
+	       check_word(tree_find(node, "sa-filter/out"), error);
+}
+
+static bool check_peer(const struct lyd_node *peer, struct mgmt_error *error)
+{
+	const struct lyd_node *key = tree_find(peer, "authentication/key");
+
+	if (tree_bool(peer, "incomplete", false) &&
+	    (tree_str(peer, "source") || tree_str(peer, "mesh-group") ||
+	     tree_str(peer, "tcp-connection-source")))
+		return mgmt_refuse(
+			error, peer,
+			"A peer with a source or a mesh group is not incomplete");
+	if (!key && tree_str(peer, "authentication/crypto-algorithm"))
+		return mgmt_refuse(error, peer, "MD5 needs a key");
+
+	return check_unicast(tree_find(peer, "address"), error) &&
+	       check_unicast(tree_find(peer, "source"), error) &&
+	       check_line(tree_find(peer, "description"), error) &&
+	       check_word(tree_find(peer, "mesh-group"), error) &&
+	       check_word(tree_find(peer, "authentication/key-chain"), error) &&
+	       check_line(key, error) && check_key_length(key, error) &&
+	       check_filters(peer, error);
+}
+
+static bool check_global(const struct lyd_node *global,
+			 struct mgmt_error *error)
+{
+	tree_each (group, global, "mesh-group")
+		if (!check_word(tree_find(group, "name"), error) ||
+		    !check_unicast(tree_find(group, "source"), error))
+			return false;
+	tree_each (entry, global, "default-peer")
+		if (!check_word(tree_find(entry, "prefix-policy"), error))
+			return false;
+	tree_each (entry, global, "boundary")
+		if (!check_word(tree_find(entry, "policy"), error) ||
+		    !check_word(tree_find(entry, "outgoing-policy"), error))
+			return false;
+	return check_unicast(tree_find(global, "originating-rp/address"),
+			     error) &&
+	       check_word(tree_find(global, "ssm-range"), error) &&
+	       check_filters(global, error);
+}
+
+bool msdp_nb_validate(const struct lyd_node *root, struct mgmt_error *error)
+{
+	const struct lyd_node *msdp = msdp_nb_container(root);
+
+	tree_each (peer, msdp, "peers/peer")
+		if (!check_peer(peer, error))
+			return false;
+	return check_global(tree_find(msdp, "global"), error);
+}
+
+static bool check_lifetime(const struct lyd_node *key, const char *direction,
+			   struct mgmt_error *error)
+{
+	const struct lyd_node *node = key_lifetime_node(key, direction);
+	struct lifetime lifetime = key_lifetime(key, direction);
+
+	if (node && !tree_str(node, "start-date-time"))
+		return mgmt_refuse(error, node,
+				   "A lifetime that ends needs a start");
+	return lifetime.start < lifetime.end ||
+	       mgmt_refuse(error, node, "A lifetime must end after it starts");
+}
+
+/* Other daemons share the chain, so it may have keys that we cannot use. */
+static bool check_key(const struct lyd_node *key, struct mgmt_error *error)
+{
+	if (tree_uint(key, "key-id", 0) > KEY_ID_MAX)
+		return mgmt_refuse(error, key, "A key's ID is at most %d",
+				   KEY_ID_MAX);
+	if (!strcmp(tree_str(key, "crypto-algorithm"), "ietf-key-chain:sha-1"))
+		return mgmt_refuse(error, key,
+				   "FRR has no keys for plain SHA-1");
+	return check_word(tree_find(key, "key-string/keystring"), error) &&
+	       check_lifetime(key, "send", error) &&
+	       check_lifetime(key, "accept", error);
+}
+
+bool key_chains_validate(const struct lyd_node *root, struct mgmt_error *error)
+{
+	tree_each (chain, root, KEY_CHAIN_PATH) {
+		if (!check_word(tree_find(chain, "name"), error) ||
+		    !check_line(tree_find(chain, "description"), error))
+			return false;
+		tree_each (key, chain, "key")
+			if (!check_key(key, error))
+				return false;
+	}
+	return true;
+}
