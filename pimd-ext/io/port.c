@@ -58,11 +58,23 @@ void port_configure_pim(struct port *port, const struct port_pim_config *config)
 	struct pim_iface_config settings = config ? config->config
 						  : pim_iface_config_defaults;
 	bool enabled = config && config->enabled;
+	bool switched = enabled != port->pim_enabled;
+	struct pim *pim = port->router->pim;
 
 	/* Events on the way up and on the way down both count as PIM's. */
 	port->pim_enabled |= enabled;
 	settings.passive |= !enabled;
 	pim_iface_configure(port->pim, &settings);
+
+	/* To the engine, an interface that stays up has only changed mode. */
+	if (switched && port->pim->slot != SLOT_NONE)
+		pim->ops->event(
+			pim->host,
+			&(struct pim_event){
+				.type = enabled ? PIM_EVENT_INTERFACE_UP
+						: PIM_EVENT_INTERFACE_DOWN,
+				.iface = port->pim,
+			});
 	port->pim_enabled = enabled;
 	port->has_pim_settings = config != NULL;
 }

@@ -30,14 +30,17 @@ static void notify_interface(const struct router *router,
 static void notify_neighbor(const struct router *router,
 			    const struct pim_event *event, const char *type)
 {
+	static struct ratelimit limit;
 	const struct pim *pim = router->pim;
 	struct lyd_node *node = begin("/ietf-pim-base:pim-neighbor-event",
 				      type);
 
-	if (debugging(router->family, DEBUG_EVENTS))
-		zlog_debug("PIM neighbor %s on %s: %s",
-			   addr_str(event->neighbor->address),
-			   event->iface->link->name, type);
+	/* Other notifications must not crowd these out of the log. */
+	if (debugging(router->family, DEBUG_EVENTS) ||
+	    ratelimit_allows(&limit, timer_now(pim->timers)))
+		zlog_info("PIM neighbor %s on %s is %s",
+			  addr_str(event->neighbor->address),
+			  event->iface->link->name, type);
 	state_str(node, "interface-ref", event->iface->link->name);
 	state_str(node, "interface-af-ref", pim_family(pim->family)->identity);
 	state_addr(node, PIM_PATH(pim->family, "neighbor-", "-ref"),
