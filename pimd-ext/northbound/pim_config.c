@@ -273,7 +273,8 @@ static bool check_address(const struct lyd_node *leaf,
 {
 	struct addr addr = tree_addr(leaf, ".");
 
-	if (!leaf || (addr_family(addr) == family->af &&
+	if (!leaf || (!strchr(tree_str(leaf, "."), '%') &&
+		      addr_family(addr) == family->af &&
 		      addr_is_unicast(addr) && !addr_is_link_local(addr)))
 		return true;
 	return mgmt_refuse(error, leaf,

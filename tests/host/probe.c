@@ -161,6 +161,21 @@ DEFUN(probe_document, probe_document_cmd, "probe <commit|action> FILE",
 	return done ? CMD_SUCCESS : CMD_WARNING;
 }
 
+static int notified(const char *xpath, struct list *leaves)
+{
+	struct json_object *object = event("notification");
+	struct json_object *values = json_object_new_object();
+	struct listnode *node;
+	struct yang_data *leaf;
+
+	json_object_string_add(object, "path", xpath);
+	json_object_object_add(object, "leaves", values);
+	for (ALL_LIST_ELEMENTS_RO(leaves, node, leaf))
+		json_object_string_add(values, leaf->xpath + strlen(xpath) + 1,
+				       leaf->value);
+	return 0;
+}
+
 static int start(struct thread_master *master)
 {
 	static const struct zebra_listener listener = {
@@ -174,6 +189,7 @@ static int start(struct thread_master *master)
 
 	events = json_object_new_array();
 	zebra_listen(&listener);
+	hook_register(nb_notification_send, notified);
 	install_element(ENABLE_NODE, &probe_events_cmd);
 	install_element(ENABLE_NODE, &probe_watch_cmd);
 	install_element(ENABLE_NODE, &probe_send_cmd);
