@@ -25,7 +25,7 @@ static struct edit *global_edit_begin(struct vty *vty)
 	return edit;
 }
 
-static int set_global(struct vty *vty, const char *no, const char *value,
+static int set_global(struct vty *vty, bool no, const char *value,
 		      const char *leaf)
 {
 	struct edit *edit = global_edit_begin(vty);

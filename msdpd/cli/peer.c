@@ -78,7 +78,7 @@ static struct edit *begin_setting(struct vty *vty, const char *address)
 }
 
 /* Begins a line that sets or removes the leaves of these names. */
-static struct edit *begin(struct vty *vty, const char *no, const char *address,
+static struct edit *begin(struct vty *vty, bool no, const char *address,
 			  const char *const *leaves)
 {
 	const struct lyd_node *peer;
@@ -96,7 +96,7 @@ static struct edit *begin(struct vty *vty, const char *no, const char *address,
 	return edit;
 }
 
-static int set_leaf(struct vty *vty, const char *no, const char *address,
+static int set_leaf(struct vty *vty, bool no, const char *address,
 		    const char *value, const char *path)
 {
 	const char *slash = strrchr(path, '/');
@@ -175,9 +175,12 @@ DEFPY_YANG(ip_msdp_peer_description, ip_msdp_peer_description_cmd,
 	return result;
 }
 
-ALIAS_YANG(ip_msdp_peer_description, no_ip_msdp_peer_description_cmd,
-	   "no$no ip msdp peer A.B.C.D$peer description",
+DEFPY_YANG(no_ip_msdp_peer_description, no_ip_msdp_peer_description_cmd,
+	   "no ip msdp peer A.B.C.D$peer description",
 	   PEER_HELP "Describe the peer\n")
+{
+	return set_leaf(vty, true, peer_str, NULL, "description");
+}
 
 DEFPY_YANG(ip_msdp_peer_shutdown, ip_msdp_peer_shutdown_cmd,
 	   "[no] ip msdp peer A.B.C.D$peer shutdown",
@@ -195,25 +198,36 @@ DEFPY_YANG(ip_msdp_peer_remote_as, ip_msdp_peer_remote_as_cmd,
 	return set_leaf(vty, no, peer_str, as_str, "peer-as");
 }
 
+/* A NULL @key removes it. */
+static int set_password(struct vty *vty, const char *address, const char *key)
+{
+	struct edit *edit = begin(vty, !key, address,
+				  MGMT_LIST("key", "crypto-algorithm"));
+
+	if (key)
+		edit_delete(edit, "authentication/key-chain");
+	edit_set(edit, key, "authentication/key");
+	edit_set(edit, key ? KEY_MD5 : NULL, "authentication/crypto-algorithm");
+	return edit_commit(edit);
+}
+
 DEFPY_YANG(ip_msdp_peer_password, ip_msdp_peer_password_cmd,
 	   "[no] ip msdp peer A.B.C.D$peer password LINE...",
 	   PEER_HELP "Sign the session with TCP MD5\n" "The key\n")
 {
-	struct edit *edit = begin(vty, no, peer_str,
-				  MGMT_LIST("key", "crypto-algorithm"));
 	char *key = no ? NULL : argv_concat(argv, argc, 5);
+	int result = set_password(vty, peer_str, key);
 
-	if (!no)
-		edit_delete(edit, "authentication/key-chain");
-	edit_set(edit, key, "authentication/key");
-	edit_set(edit, no ? NULL : KEY_MD5, "authentication/crypto-algorithm");
 	XFREE(MTYPE_TMP, key);
-	return edit_commit(edit);
+	return result;
 }
 
-ALIAS_YANG(ip_msdp_peer_password, no_ip_msdp_peer_password_cmd,
-	   "no$no ip msdp peer A.B.C.D$peer password",
+DEFPY_YANG(no_ip_msdp_peer_password, no_ip_msdp_peer_password_cmd,
+	   "no ip msdp peer A.B.C.D$peer password",
 	   PEER_HELP "Sign the session with TCP MD5\n")
+{
+	return set_password(vty, peer_str, NULL);
+}
 
 DEFPY_YANG(ip_msdp_peer_key_chain, ip_msdp_peer_key_chain_cmd,
 	   "[no] ip msdp peer A.B.C.D$peer key-chain ![WORD$name]",
