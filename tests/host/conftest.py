@@ -8,6 +8,10 @@ from pathlib import Path
 
 import pytest
 
+from msdp_fixtures import running_star, star
+
+__all__ = ["running_star", "star"]
+
 
 @pytest.fixture(scope="session")
 def top():
