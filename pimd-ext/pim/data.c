@@ -7,6 +7,9 @@
 
 #include "pimd-ext/pim/internal.h"
 
+/* A slow flow's counters take several reports to say anything. */
+#define ENOUGH_TO_COMPARE 8
+
 static void extend(msec_t *expiry, msec_t until)
 {
 	if (*expiry == MSEC_NEVER || until > *expiry)
@@ -39,21 +42,18 @@ static void packet_arrived(struct pim_route *sg, slot_t iif)
 		pim_assert_on_data(sg, iif);
 }
 
-/* Packets since the counters were last read. */
+/* Packets that have yet to be credited. */
 struct traffic {
 	uint32_t packets;
 	uint32_t strays;
 };
 
-static struct traffic read_traffic(struct pim_route *sg)
+static struct traffic read_traffic(const struct pim_route *sg)
 {
 	struct pim_usage usage = pim_entry_usage(sg);
-	struct traffic traffic = { (uint32_t)usage.packets - sg->packets,
-				   (uint32_t)usage.strays - sg->strays };
 
-	sg->packets = usage.packets;
-	sg->strays = usage.strays;
-	return traffic;
+	return (struct traffic){ (uint32_t)usage.packets - sg->packets,
+				 (uint32_t)usage.strays - sg->strays };
 }
 
 static void credit_traffic(struct pim_route *sg, struct traffic traffic,
@@ -61,6 +61,8 @@ static void credit_traffic(struct pim_route *sg, struct traffic traffic,
 {
 	msec_t until = last_packet + sg->group->pim->config.keepalive_period;
 
+	sg->packets += traffic.packets;
+	sg->strays += traffic.strays;
 	extend(&sg->flow_expiry, until);
 	if (traffic.packets && pim_keepalive_running(sg) &&
 	    pim_packet_restarts_keepalive(sg, sg->entry.iif))
@@ -96,10 +98,14 @@ void pim_data_expire(struct pim_route *sg, msec_t now)
 
 void pim_data_catch_up(struct pim_route *sg)
 {
+	struct pim_usage usage;
+
 	pim_group_refresh(sg->group);
-	if (!sg->spt_bit && pim_entry_is_tapped(sg) &&
-	    sg->entry.iif == pim_rpf_interface(sg) &&
-	    (uint32_t)pim_entry_usage(sg).packets != sg->packets_before_tap)
+	if (sg->spt_bit || !pim_entry_is_tapped(sg) ||
+	    sg->entry.iif != pim_rpf_interface(sg))
+		return;
+	usage = pim_entry_usage(sg);
+	if (pim_entry_copies_due(sg, &usage))
 		packet_arrived(sg, sg->entry.iif);
 }
 
@@ -166,21 +172,19 @@ void pim_data_unresolved(struct pim_iface *iface, struct addr source,
 
 /* The first packet of the source tree, while the entry takes the shared one. */
 static void switch_trees(struct pim_route *sg, slot_t slot, const uint8_t *data,
-			 size_t length)
+			 const struct ip_header *header)
 {
-	struct ip_header header;
-	bool whole = data && ip_packet_decode(data, length, &header);
 	bool silent = pim_old_tree_is_silent(sg);
 
-	if (whole && !silent && pim_handover_stray(sg, data, &header))
+	if (data && !silent && pim_handover_stray(sg, data, header))
 		return;
 	packet_arrived(sg, slot);
 	pim_evaluate(sg);
-	if (whole && silent)
+	if (data && silent)
 		pim_relay(sg,
 			  ifset_minus(pim_inherited_olist_sg(sg),
 				      ifset_of(slot)),
-			  data, &header, 0);
+			  data, header, 0);
 }
 
 /*
@@ -192,10 +196,12 @@ static void unmask_strays(struct pim_route *sg, slot_t reported)
 {
 	struct pim *pim = sg->group->pim;
 	struct traffic traffic = read_traffic(sg);
+	bool masked = traffic.strays > traffic.packets * 3 / 2 + 2;
 	slot_t spt = pim_rpf_interface(sg);
 
-	credit_traffic(sg, traffic, pim_now(pim));
-	if (traffic.strays <= traffic.packets + traffic.packets / 2 + 2)
+	if (masked || traffic.packets >= ENOUGH_TO_COMPARE)
+		credit_traffic(sg, traffic, pim_now(pim));
+	if (!masked)
 		return;
 	if (sg->upstream && !sg->spt_bit && sg->entry.iif != spt)
 		packet_arrived(sg, spt);
@@ -215,13 +221,19 @@ void pim_data_stray(struct pim_iface *iface, struct addr source,
 {
 	struct pim_route *sg = pim_route_find(iface->pim, source, group);
 	slot_t slot = iface->slot;
+	struct ip_header header;
 
 	if (!sg || !sg->installed || slot == SLOT_NONE)
 		return;
+	if (data && !ip_packet_decode(data, length, &header))
+		data = NULL;
 	pim_data_catch_up(sg);
+	if (data && slot == sg->group->shared.rp_slot &&
+	    pim_handover_straggler(sg, data, &header))
+		return;
 	if (!sg->spt_bit && slot != sg->entry.iif &&
 	    pim_should_set_spt_bit(sg, slot)) {
-		switch_trees(sg, slot, data, length);
+		switch_trees(sg, slot, data, &header);
 		return;
 	}
 	packet_arrived(sg, slot);
@@ -242,8 +254,10 @@ void pim_data_tapped(struct pim *pim, const uint8_t *data, size_t length)
 
 	pim_group_refresh(sg->group);
 	/* The copy may be older than the entry. */
-	if (pim_entry_is_tapped(sg))
+	if (pim_entry_is_tapped(sg)) {
+		sg->packets_copied++;
 		packet_arrived(sg, sg->entry.iif);
+	}
 	pim_evaluate(sg);
 	pim_register_data(sg, data, &header);
 	pim_announce_data(sg, data,

@@ -23,6 +23,14 @@ struct pim_usage pim_entry_usage(const struct pim_route *sg)
 	return (struct pim_usage){};
 }
 
+uint32_t pim_entry_copies_due(const struct pim_route *sg,
+			      const struct pim_usage *usage)
+{
+	int32_t due = (uint32_t)usage->packets - sg->packets_copied;
+
+	return pim_entry_is_tapped(sg) && due > 0 ? due : 0;
+}
+
 /* Whether nothing can be lost by listening to the source tree already. */
 static bool takes_source_tree(const struct pim_route *sg)
 {
@@ -67,7 +75,7 @@ static struct pim_entry desired_entry(const struct pim_route *sg)
 	}
 
 	ifset_remove(&entry.oifs, entry.iif);
-	if (!pim_iface_at(pim, entry.iif))
+	if (!pim_iface_at(pim, entry.iif) || pim_handover_mutes(sg))
 		entry.oifs = IFSET_EMPTY;
 	else if (wants_tap(sg, entry.iif))
 		ifset_add(&entry.oifs, SLOT_REGISTER);
@@ -99,7 +107,7 @@ static void install(struct pim_route *sg, const struct pim_entry *entry)
 
 	if (ifset_has(entry->oifs, SLOT_REGISTER) &&
 	    (!pim_entry_is_tapped(sg) || entry->iif != sg->entry.iif))
-		sg->packets_before_tap = pim_entry_usage(sg).packets;
+		sg->packets_copied = pim_entry_usage(sg).packets;
 
 	if (!pim->ops->install(pim->host, sg->source, sg->group->address,
 			       entry)) {
@@ -126,6 +134,16 @@ void pim_entry_update(struct pim_route *sg)
 				   !ifset_equal(entry.oifs, sg->entry.oifs)
 			 : !awaits_route(sg, &entry))
 		install(sg, &entry);
+}
+
+void pim_entry_renew(struct pim_route *sg)
+{
+	struct pim_usage usage = pim_entry_usage(sg);
+	uint32_t due = pim_entry_copies_due(sg, &usage);
+
+	pim_entry_remove(sg);
+	pim_entry_update(sg);
+	sg->packets_copied -= due;
 }
 
 void pim_entry_remove(struct pim_route *sg)

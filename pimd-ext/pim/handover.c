@@ -9,8 +9,9 @@
  * the new one lost, and the entry can change.
  *
  * That moment comes if the delays differ by less than the gap between packets.
- * The RP can do better, since it forwards Registers itself: it changes as soon
- * as the new tree is level or ahead, and then drains the Registers still owed.
+ * If the new tree stays behind, we stop forwarding until it has caught up. If it
+ * stays ahead, the entry changes, and we relay what the old tree still owes: the
+ * RP from its Registers, others from the host's reports of dropped packets.
  *
  * All of this is bounded in time, packets and flows. Past a bound, the first
  * packet of the source tree makes the change, as in the RFC.
@@ -29,7 +30,12 @@ DEFINE_MTYPE_STATIC(MCAST, PIM_HANDOVER, "PIM tree handover");
 
 /* For the new tree to appear. The host may hold back its report for 3 s. */
 #define WAITING_TIME SECONDS(4)
+#define SETTLING_TIME 400
+/* Packets in that time. */
+#define BUSY_FLOW 4
 #define LEVELLING_TIME SECONDS(2)
+/* How long to hope for equal counts. */
+#define TRIAL_TIME 100
 #define POLL_INTERVAL 2
 /* An old tree that brings nothing for this long is not waited for. */
 #define PATIENCE 500
@@ -37,17 +43,20 @@ DEFINE_MTYPE_STATIC(MCAST, PIM_HANDOVER, "PIM tree handover");
 enum phase {
 	WAITING,
 	LEVELLING,
+	YIELDING,
 	DRAINING,
 };
 
 struct pim_handover {
 	struct pim_route *sg;
 	enum phase phase;
+	bool settled;
 	struct timer timer;
-	msec_t deadline;
+	/* When the new tree appeared, and when the old one last did. */
+	msec_t since;
 	msec_t last_progress;
-	/* The entry's counters before the packets that concern us. */
-	struct pim_usage base;
+	/* The entry's counter before the packets that concern us. */
+	uint64_t earlier_strays;
 
 	/* The old tree's packets so far, and digests of the last few. */
 	uint32_t old_count;
@@ -126,7 +135,7 @@ static void begin(struct pim_route *sg)
 	}
 	sg->handover = XCALLOC(MTYPE_PIM_HANDOVER, sizeof(*sg->handover));
 	sg->handover->sg = sg;
-	sg->handover->base = pim_entry_usage(sg);
+	sg->handover->earlier_strays = pim_entry_usage(sg).strays;
 	pim->handover_count++;
 	timer_start(pim->timers, &sg->handover->timer, WAITING_TIME, time_out);
 }
@@ -136,7 +145,8 @@ void pim_handover_update(struct pim_route *sg)
 	if (sg->handover && sg->handover->phase == DRAINING && sg->spt_bit)
 		return;
 	if (!is_due(sg)) {
-		pim_handover_end(sg);
+		if (sg->handover)
+			give_up(sg);
 		sg->handover_spent = false;
 	} else if (!sg->group->shared.i_am_rp &&
 		   sg->flow_expiry != MSEC_NEVER) {
@@ -146,59 +156,101 @@ void pim_handover_update(struct pim_route *sg)
 
 bool pim_handover_wants_tap(const struct pim_route *sg)
 {
-	if (sg->handover)
+	if (sg->handover && sg->group->shared.i_am_rp)
 		return !sg->handover->has_first_forwarded;
+	if (sg->handover)
+		return sg->handover->phase != DRAINING;
 	/* To learn when the flow begins. */
 	return !sg->handover_spent && is_due(sg);
 }
 
+bool pim_handover_mutes(const struct pim_route *sg)
+{
+	return sg->handover && sg->handover->phase == YIELDING;
+}
+
 bool pim_old_tree_is_silent(const struct pim_route *sg)
 {
+	struct pim_usage usage = pim_entry_usage(sg);
+
 	if (sg->handover && sg->handover->old_count)
 		return false;
-	return pim_entry_is_tapped(sg) &&
-	       (uint32_t)pim_entry_usage(sg).packets == sg->packets_before_tap;
+	return pim_entry_is_tapped(sg) && !pim_entry_copies_due(sg, &usage);
 }
 
 static void change_entry(struct pim_handover *handover, uint32_t dropped)
 {
 	struct pim_route *sg = handover->sg;
 
-	if (sg->group->shared.i_am_rp && handover->made_good < dropped) {
+	sg->spt_bit = true;
+	if (handover->phase == LEVELLING && handover->made_good < dropped &&
+	    (handover->made_good || sg->group->shared.i_am_rp)) {
 		handover->phase = DRAINING;
 		handover->dropped = dropped;
 		timer_start(pim_of(handover)->timers, &handover->timer,
 			    LEVELLING_TIME, time_out);
+		if (!sg->group->shared.i_am_rp)
+			pim_entry_renew(sg);
 	}
-	sg->spt_bit = true;
 	pim_evaluate(sg);
 }
 
-static bool is_level(const struct pim_handover *handover,
-		     const struct pim_usage *usage, uint32_t dropped)
+static bool is_overdue(const struct pim_handover *handover, msec_t now)
 {
-	if (handover->sg->group->shared.i_am_rp)
-		return dropped >= handover->made_good;
-	/* Copies that are still on their way would make our count too low. */
-	return dropped == handover->made_good &&
-	       handover->old_count >= usage->packets - handover->base.packets;
+	return now >= handover->since + LEVELLING_TIME ||
+	       now >= handover->last_progress + PATIENCE ||
+	       handover->old_count >= MAX_PACKETS;
 }
 
 static void level(struct timer *timer)
 {
 	struct pim_handover *handover = container_of(timer, struct pim_handover,
 						     timer);
-	struct pim *pim = pim_of(handover);
-	struct pim_usage usage = pim_entry_usage(handover->sg);
-	uint32_t dropped = usage.strays - handover->base.strays;
-	msec_t now = pim_now(pim);
+	struct pim_route *sg = handover->sg;
+	struct pim_usage usage = pim_entry_usage(sg);
+	uint32_t dropped = usage.strays - handover->earlier_strays;
+	uint32_t delivered = handover->made_good;
+	msec_t now = pim_now(pim_of(handover));
+	bool tried = delivered && now >= handover->since + TRIAL_TIME;
+	/* Polling would miss the moment to end a pause in a faster flow. */
+	bool sparse = 2 * POLL_INTERVAL * dropped <= now - handover->since;
 
-	if (is_level(handover, &usage, dropped) || now >= handover->deadline ||
-	    now >= handover->last_progress + PATIENCE ||
-	    handover->old_count >= MAX_PACKETS)
+	if (delivered)
+		delivered += pim_entry_copies_due(sg, &usage);
+	if (dropped == delivered || is_overdue(handover, now) ||
+	    (dropped > delivered && (tried || sg->group->shared.i_am_rp))) {
+		handover->made_good = delivered;
 		change_entry(handover, dropped);
-	else
-		timer_start(pim->timers, timer, POLL_INTERVAL, level);
+		return;
+	}
+	timer_start(pim_of(handover)->timers, timer, POLL_INTERVAL, level);
+	if (tried && sparse && handover->phase == LEVELLING) {
+		handover->made_good = delivered;
+		handover->phase = YIELDING;
+		pim_entry_update(sg);
+	}
+}
+
+/*
+ * Counting takes order for granted, and the RP's own handover disturbs it at
+ * about this time. So a busy flow lets that pass, and takes another packet.
+ */
+static void settle(struct timer *timer)
+{
+	struct pim_handover *handover = container_of(timer, struct pim_handover,
+						     timer);
+	struct pim *pim = pim_of(handover);
+
+	if (handover->made_good < BUSY_FLOW || is_overdue(handover, pim_now(pim))) {
+		level(timer);
+		return;
+	}
+	handover->settled = true;
+	handover->phase = WAITING;
+	handover->made_good = 0;
+	handover->earlier_strays = 0;
+	pim_entry_renew(handover->sg);
+	timer_start(pim->timers, timer, WAITING_TIME, time_out);
 }
 
 bool pim_handover_stray(struct pim_route *sg, const uint8_t *data,
@@ -211,11 +263,11 @@ bool pim_handover_stray(struct pim_route *sg, const uint8_t *data,
 
 	handover->phase = LEVELLING;
 	handover->last_progress = pim_now(pim_of(handover));
-	handover->deadline = handover->last_progress + LEVELLING_TIME;
+	handover->since = handover->last_progress;
 	/* After an earlier report, this need not be the first dropped packet.
 	 */
-	if (handover->base.strays)
-		handover->base.strays = pim_entry_usage(sg).strays - 1;
+	if (handover->earlier_strays)
+		handover->earlier_strays = pim_entry_usage(sg).strays - 1;
 
 	handover->first_dropped = digest_of(data, header);
 	for (uint32_t age = 1;
@@ -226,7 +278,10 @@ bool pim_handover_stray(struct pim_route *sg, const uint8_t *data,
 				      REMEMBERED_PACKETS] ==
 		    handover->first_dropped)
 			handover->made_good = age;
-	level(&handover->timer);
+	if (handover->settled || sg->group->shared.i_am_rp)
+		level(&handover->timer);
+	else
+		timer_start(pim_of(handover)->timers, &handover->timer, SETTLING_TIME, settle);
 	return true;
 }
 
@@ -241,8 +296,9 @@ static void count_old_packet(struct pim_handover *handover, uint32_t digest)
 	if (handover->phase == DRAINING &&
 	    handover->made_good >= handover->dropped)
 		give_up(handover->sg);
-	else if (handover->phase != LEVELLING &&
-		 handover->old_count >= MAX_PACKETS)
+	else if (handover->old_count >= MAX_PACKETS && handover->phase == LEVELLING)
+		timer_start(pim_of(handover)->timers, &handover->timer, 0, level);
+	else if (handover->old_count >= MAX_PACKETS)
 		give_up(handover->sg);
 }
 
@@ -251,15 +307,35 @@ void pim_handover_tapped(struct pim_route *sg, const uint8_t *data,
 {
 	struct pim_handover *handover = sg->handover;
 
-	if (!handover || handover->has_first_forwarded)
+	if (!handover)
 		return;
-	if (handover->phase == DRAINING) {
+	if (!sg->group->shared.i_am_rp) {
+		if (handover->phase == WAITING || handover->phase == LEVELLING)
+			count_old_packet(handover, digest_of(data, header));
+	} else if (handover->phase == DRAINING && !handover->has_first_forwarded) {
 		handover->has_first_forwarded = true;
 		handover->first_forwarded = digest_of(data, header);
 		pim_touch(sg);
-	} else if (!sg->group->shared.i_am_rp) {
-		count_old_packet(handover, digest_of(data, header));
 	}
+}
+
+bool pim_handover_straggler(struct pim_route *sg, const uint8_t *data,
+			    const struct ip_header *header)
+{
+	struct pim_handover *handover = sg->handover;
+	const struct pim_inheritance *shared = &sg->group->shared;
+	struct ifset upstream = ifset_plus(ifset_of(shared->rp_slot), ifset_of(sg->entry.iif));
+
+	if (!handover || handover->phase != DRAINING)
+		return false;
+	pim_relay(sg, ifset_minus(pim_inherited_olist_sg_rpt(sg), upstream), data, header, 0);
+	/* Any that came before we could renew the entry are lost. */
+	handover->made_good += pim_entry_usage(sg).strays;
+	if (handover->made_good < handover->dropped)
+		pim_entry_renew(sg);
+	else
+		give_up(sg);
+	return true;
 }
 
 bool pim_handover_registered(struct pim_route *sg, const uint8_t *data,
@@ -270,6 +346,8 @@ bool pim_handover_registered(struct pim_route *sg, const uint8_t *data,
 	begin(sg);
 	if (!sg->handover)
 		return !sg->spt_bit;
+	if (sg->handover->phase == YIELDING)
+		return false;
 
 	digest = digest_of(data, header);
 	/* In case the Register that we count from was lost. */

@@ -120,6 +120,8 @@ void pim_hello_update(struct pim_iface *iface)
 	if (interval != MSEC_NEVER)
 		timer_start_by(pim->timers, &iface->hello_timer,
 			       pim_now(pim) + interval, periodic_hello);
+	else if (!iface->hello_owed)
+		timer_stop(pim->timers, &iface->hello_timer);
 }
 
 void pim_hello_stop(struct pim_iface *iface)

@@ -226,9 +226,14 @@ void pim_keepalive_abandon(struct pim_route *sg);
 
 /* entry.c */
 void pim_entry_update(struct pim_route *sg);
+/* Zeroes the counters, and has the host report the next stray however soon. */
+void pim_entry_renew(struct pim_route *sg);
 void pim_entry_remove(struct pim_route *sg);
 /* All zeroes if there is no entry. */
 struct pim_usage pim_entry_usage(const struct pim_route *sg);
+/* Copies that the host has made and we have yet to see. */
+uint32_t pim_entry_copies_due(const struct pim_route *sg,
+			      const struct pim_usage *usage);
 
 static inline bool pim_entry_is_tapped(const struct pim_route *sg)
 {
@@ -247,13 +252,18 @@ void pim_relay(struct pim_route *sg, struct ifset oifs, const uint8_t *data,
 void pim_handover_update(struct pim_route *sg);
 void pim_handover_end(struct pim_route *sg);
 bool pim_handover_wants_tap(const struct pim_route *sg);
+/* The entry is to forward nothing for now. */
+bool pim_handover_mutes(const struct pim_route *sg);
 bool pim_old_tree_is_silent(const struct pim_route *sg);
-/* These three take a packet of the tree that is being left, or of the new. */
+/* These four take a packet of the tree that is being left, or of the new. */
 void pim_handover_tapped(struct pim_route *sg, const uint8_t *data,
 			 const struct ip_header *header);
 /* Returns whether the RP is to forward the packet. */
 bool pim_handover_registered(struct pim_route *sg, const uint8_t *data,
 			     const struct ip_header *header);
+/* Returns whether the packet, dropped by the new entry, was still owed. */
+bool pim_handover_straggler(struct pim_route *sg, const uint8_t *data,
+			    const struct ip_header *header);
 /* Returns whether the handover will set the SPT bit itself. */
 bool pim_handover_stray(struct pim_route *sg, const uint8_t *data,
 			const struct ip_header *header);

@@ -300,6 +300,17 @@ bool pim_packet_restarts_keepalive(const struct pim_route *sg, slot_t iif)
 	       should_switch_to_spt(sg);
 }
 
+/*
+ * With both trees on one link but from two neighbours, the RFC waits for an
+ * Assert. None comes if RPF'(*,G) itself takes the flow from that link, and
+ * those who want only the source would starve.
+ */
+static bool rpt_olist_falls_short(const struct pim_route *sg)
+{
+	return !ifset_is_empty(ifset_minus(pim_inherited_olist_sg(sg),
+					   pim_inherited_olist_sg_rpt(sg)));
+}
+
 bool pim_should_set_spt_bit(const struct pim_route *sg, slot_t iif)
 {
 	const struct pim_inheritance *shared = &sg->group->shared;
@@ -310,7 +321,7 @@ bool pim_should_set_spt_bit(const struct pim_route *sg, slot_t iif)
 		return false;
 	return pim_directly_connected(sg) || iif != shared->rp_slot ||
 	       rpt_olist_is_empty(sg) ||
-	       (upstream && upstream == shared->rpf_prime) ||
+	       (upstream && (upstream == shared->rpf_prime || rpt_olist_falls_short(sg))) ||
 	       pim_lost_to(sg, iif);
 }
 
@@ -332,9 +343,10 @@ bool pim_join_desired(const struct pim_route *route)
 	       (active && !ifset_is_empty(pim_inherited_olist_sg(route)));
 }
 
+/* A handover still has use for the shared tree. */
 static bool trees_diverge(const struct pim_route *sg)
 {
-	return sg->group->shared.rpf_prime != pim_rpf_prime(sg);
+	return sg->group->shared.rpf_prime != pim_rpf_prime(sg) && !sg->handover;
 }
 
 bool pim_prune_desired_sg_rpt(const struct pim_route *sg)

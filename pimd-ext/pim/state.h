@@ -221,8 +221,8 @@ struct pim_route {
 	struct pim_entry entry;
 	uint32_t packets;
 	uint32_t strays;
-	/* The packet counter when the entry began to ask for copies. */
-	uint32_t packets_before_tap;
+	/* While tapped: the packet counter, less the copies yet to come. */
+	uint32_t packets_copied;
 	struct pim_handover *handover;
 	/* Where the flow was first seen. */
 	slot_t arrival;

@@ -1,0 +1,458 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Random networks with shared LANs suffer random events. Once one has settled,
+ * each receiver must get one copy of each packet and no link one that nobody
+ * wants; once all have left, no state may remain.
+ *
+ * Each family runs SIM_SEEDS networks, beginning with seed SIM_SEED.
+ */
+#include <zebra.h>
+
+#include "tests/sim/internal.h"
+
+#define SEEDS 150
+#define GROUPS 3
+#define HOSTS_MAX 8
+#define LINKS_MAX 32
+
+/*
+ * Stale state can hold up the next stale state: a member that left unheard
+ * (260 s), then a Join (210 s), then a keepalive or an Assert (210 s).
+ */
+#define SETTLE_TIME SECONDS(700)
+/* Longer than any timer that refreshes state. */
+#define WATCH_TIME SECONDS(270)
+
+struct world {
+	struct sim *sim;
+	/* The simulator has its own, so that the engines do not move the plot.
+	 */
+	struct rng rng;
+	struct sim_link *links[LINKS_MAX];
+	size_t link_count;
+	struct sim_host *hosts[HOSTS_MAX];
+	size_t host_count;
+	struct addr groups[GROUPS];
+	char fault[160];
+};
+
+static int64_t between(struct world *world, int64_t low, int64_t high)
+{
+	return rng_between(&world->rng, low, high);
+}
+
+static bool chance(struct world *world, int percent)
+{
+	return between(world, 1, 100) <= percent;
+}
+
+#define any(world, array, count) (array)[between(world, 0, (int64_t)(count)-1)]
+
+static struct sim_router *any_router(struct world *world)
+{
+	return any(world, world->sim->routers, world->sim->router_count);
+}
+
+static struct sim_link *any_link(struct world *world)
+{
+	return any(world, world->links, world->link_count);
+}
+
+static struct sim_flow *any_flow(struct world *world)
+{
+	return any(world, world->sim->flows, world->sim->flow_count);
+}
+
+static struct sim_port *any_port(struct world *world)
+{
+	struct sim_port *port = any_router(world)->ports;
+
+	while (port->next_on_router && chance(world, 60))
+		port = port->next_on_router;
+	return port;
+}
+
+static void attach(struct world *world, struct sim_router *router,
+		   struct sim_link *link)
+{
+	struct pim_iface_config *config;
+
+	sim_router_port_each (router, port)
+		if (port->link == link)
+			return;
+	config = &sim_attach(router, link)->pim_config;
+	config->dr_priority = between(world, 1, 2);
+	config->tracking_support = chance(world, 30);
+}
+
+static struct sim_link *add_link(struct world *world, struct sim_router *router)
+{
+	char name[SIM_NAME_SIZE];
+	struct sim_link *link;
+
+	snprintf(name, sizeof(name), "lan%u", world->sim->link_count + 1);
+	link = sim_lan(world->sim, name);
+	link->cost = between(world, 1, 4);
+	link->delay = between(world, 1, 10);
+	world->links[world->link_count++] = link;
+	attach(world, router, link);
+	return link;
+}
+
+/* It is linked to an earlier router, which keeps the network connected. */
+static void add_router(struct world *world)
+{
+	struct sim *sim = world->sim;
+	struct sim_router *earlier = sim->router_count ? any_router(world)
+						       : NULL;
+	struct sim_router *router;
+	char name[SIM_NAME_SIZE];
+
+	snprintf(name, sizeof(name), "R%u", sim->node_count + 1);
+	router = sim_router(sim, name);
+	router->latency = between(world, 0, 5);
+	router->route_delay = between(world, 1, 100);
+	router->config.spt_never = chance(world, 25);
+	if (!earlier)
+		add_link(world, router);
+	else if (chance(world, 40))
+		attach(world, router, any_link(world));
+	else
+		attach(world, router, add_link(world, earlier));
+}
+
+static void add_host(struct world *world)
+{
+	struct sim_link *link = chance(world, 50)
+					? any_link(world)
+					: add_link(world, any_router(world));
+	struct sim_host *host;
+	char name[SIM_NAME_SIZE];
+
+	snprintf(name, sizeof(name), "H%u", world->sim->node_count + 1);
+	host = sim_host(link, name);
+	world->hosts[world->host_count++] = host;
+}
+
+static void add_flow(struct world *world)
+{
+	struct sim_host *host = any(world, world->hosts, world->host_count);
+	struct addr group = any(world, world->groups, GROUPS);
+	struct sim *sim = world->sim;
+
+	for (size_t i = 0; i < sim->flow_count; i++)
+		if (sim->flows[i]->host == host &&
+		    addr_equal(sim->flows[i]->group, group))
+			return;
+	sim_flow(host, group)->interval = between(world, 1000, 4000);
+}
+
+static void move_rp(struct world *world)
+{
+	struct addr rp = chance(world, 80) ? any_router(world)->address
+					   : any_port(world)->address;
+
+	sim_trace(world->sim, 1, "plot", "the RP is %s, %s",
+		  sim_name(world->sim, rp), addr_str(rp));
+	for (size_t i = 0; i < world->sim->router_count; i++) {
+		sim_router_set_rp(world->sim->routers[i], rp);
+		sim_run(world->sim, between(world, 0, 500));
+	}
+}
+
+static void build(struct world *world)
+{
+	static const char *const names[GROUPS] = { "G1", "G2", "SSM" };
+	struct sim *sim = world->sim;
+
+	for (int i = 0; i < GROUPS; i++) {
+		world->groups[i] = i < GROUPS - 1 ? sim_group(sim, i)
+						  : sim_ssm_group(sim, i);
+		sim_alias(sim, world->groups[i], names[i]);
+	}
+	for (int64_t n = between(world, 2, 9); n; n--)
+		add_router(world);
+	for (int64_t n = between(world, 0, 3); n; n--)
+		add_link(world, any_router(world));
+	for (int64_t n = between(world, 2, HOSTS_MAX); n; n--)
+		add_host(world);
+	for (int64_t n = between(world, 1, 8); n; n--) {
+		struct sim_router *router = any_router(world);
+
+		attach(world, router, any_link(world));
+	}
+	for (int64_t n = between(world, 2, 5); n; n--)
+		add_flow(world);
+	move_rp(world);
+}
+
+/* A host joins a group, or one of its sources, or all but that one. */
+static void join(struct world *world)
+{
+	struct sim_host *host = any(world, world->hosts, world->host_count);
+	const struct sim_flow *flow = any_flow(world);
+
+	if (addr_is_default_ssm_group(flow->group) || chance(world, 20))
+		sim_join_source(host, flow->source, flow->group);
+	else
+		sim_set_filter(host, flow->group, true, &flow->source,
+			       chance(world, 20));
+}
+
+static void leave(struct world *world)
+{
+	struct sim_host *host = any(world, world->hosts, world->host_count);
+
+	sim_leave(host, any_flow(world)->group);
+}
+
+static void toggle_flow(struct world *world)
+{
+	struct sim_flow *flow = any_flow(world);
+
+	if (timer_running(&flow->timer))
+		sim_flow_stop(flow);
+	else
+		sim_flow_start(flow, flow->interval);
+}
+
+static void change_cost(struct world *world)
+{
+	struct sim_link *link = any_link(world);
+
+	sim_link_set_cost(link, between(world, 1, 8));
+}
+
+static void flap_port(struct world *world)
+{
+	struct sim_port *port = any_port(world);
+
+	sim_port_set_up(port, false);
+	sim_run(world->sim, between(world, 0, SECONDS(20)));
+	sim_port_set_up(port, chance(world, 70));
+}
+
+static void change_loss(struct world *world)
+{
+	struct sim_link *link = any_link(world);
+
+	link->loss_percent = chance(world, 20) ? 100 : between(world, 0, 50);
+	sim_trace(world->sim, 1, link->name, "loses %u%%", link->loss_percent);
+}
+
+static void restart(struct world *world)
+{
+	struct sim_router *router = any_router(world);
+
+	if (chance(world, 50))
+		sim_router_crash(router);
+	else
+		sim_router_stop(router);
+	sim_run(world->sim, between(world, 0, SECONDS(10)));
+	if (chance(world, 80))
+		sim_router_start(router);
+}
+
+static void clear_routes(struct world *world)
+{
+	struct sim_router *router = any_router(world);
+
+	sim_trace(world->sim, 1, router->name, "clears its routes");
+	if (router->pim)
+		pim_clear_routes(router->pim);
+}
+
+static void change_dr_priority(struct world *world)
+{
+	struct sim_port *port = any_port(world);
+
+	port->pim_config.dr_priority = between(world, 0, 3);
+	sim_router_configure(port->router);
+}
+
+static void stir(struct world *world)
+{
+	static void (*const events[])(struct world * world) = {
+		join,	     join,	  join,
+		join,	     join,	  leave,
+		leave,	     toggle_flow, toggle_flow,
+		change_cost, change_cost, flap_port,
+		change_loss, restart,	  change_dr_priority, move_rp, clear_routes,
+	};
+
+	for (int64_t n = between(world, 5, 50); n; n--) {
+		any(world, events, array_size(events))(world);
+		sim_run(world->sim,
+			between(world, 0,
+				chance(world, 50) ? 50 : SECONDS(30)));
+	}
+}
+
+static void heal(struct world *world)
+{
+	struct sim *sim = world->sim;
+
+	for (size_t i = 0; i < world->link_count; i++) {
+		world->links[i]->loss_percent = 0;
+		sim_link_port_each (world->links[i], port)
+			if (!port->up)
+				sim_port_set_up(port, true);
+	}
+	for (size_t i = 0; i < sim->router_count; i++)
+		sim_router_start(sim->routers[i]);
+	for (size_t i = 0; i < sim->flow_count; i++)
+		sim_flow_start(sim->flows[i], sim->flows[i]->interval);
+	sim_trace(sim, 1, "plot", "healed");
+}
+
+#define fault(world, ...)                                                      \
+	do {                                                                   \
+		if (!*(world)->fault) {                                        \
+			snprintf((world)->fault, sizeof((world)->fault),       \
+				 __VA_ARGS__);                                 \
+			if ((world)->sim->trace)                               \
+				sim_dump((world)->sim);                        \
+		}                                                              \
+	} while (0)
+
+/* Whether the port's router takes the flow from there and sends it on. */
+static bool passes_on(struct sim_port *port, const struct sim_flow *flow)
+{
+	const struct pim_entry *entry = sim_entry(port->router, flow->source,
+						  flow->group);
+
+	return entry && entry->iif == port->iface->slot &&
+	       ifset_next(entry->oifs, SLOT_REGISTER + 1) != SLOT_NONE;
+}
+
+static bool is_wanted(struct sim_link *link, const struct sim_flow *flow)
+{
+	sim_link_port_each (link, port)
+		if (port->router
+			    ? passes_on(port, flow)
+			    : port->host == flow->host ||
+				      sim_host_wants(port->host, flow->source,
+						     flow->group))
+			return true;
+	return false;
+}
+
+static void check_flow(struct world *world, const struct sim_flow *flow)
+{
+	unsigned int sent = flow->window_end - flow->window_start;
+	char name[2 * INET6_ADDRSTRLEN];
+
+	snprintf(name, sizeof(name), "(%s,%s)", flow->host->name,
+		 sim_name(world->sim, flow->group));
+	for (size_t i = 0; i < world->host_count; i++) {
+		const struct sim_host *host = world->hosts[i];
+		struct sim_tally tally = sim_tally(host, flow);
+
+		if (host != flow->host &&
+		    sim_host_wants(host, flow->source, flow->group) &&
+		    (tally.lost || tally.duplicated))
+			fault(world,
+			      "%s lost %u and had %u extra of %u packets of %s",
+			      host->name, tally.lost, tally.duplicated, sent,
+			      name);
+	}
+	for (size_t i = 0; i < world->link_count; i++) {
+		struct sim_link *link = world->links[i];
+		unsigned int due = is_wanted(link, flow) ? sent : 0;
+
+		if (link->carried[flow->index] > due)
+			fault(world, "%s carried %u packets of %s, not %u",
+			      link->name, link->carried[flow->index], name,
+			      due);
+	}
+}
+
+static void check_traffic(struct world *world, msec_t duration)
+{
+	struct sim *sim = world->sim;
+
+	sim_trace(sim, 1, "plot", "watching");
+	sim->forgetful = false;
+	sim_measure(sim, duration);
+	sim->forgetful = true;
+	for (size_t i = 0; i < sim->flow_count; i++)
+		check_flow(world, sim->flows[i]);
+	sim_log_each (sim, message)
+		if (message->pim.type == PIM_REGISTER &&
+		    !message->pim.registration.null)
+			fault(world, "%s still registers",
+			      message->sender->name);
+	sim_log_clear(sim);
+}
+
+static void drain(struct world *world)
+{
+	struct sim *sim = world->sim;
+
+	for (size_t i = 0; i < world->host_count; i++)
+		for (int j = 0; j < GROUPS; j++)
+			sim_leave(world->hosts[i], world->groups[j]);
+	sim_run(sim, SETTLE_TIME);
+	check_traffic(world, SECONDS(10));
+
+	for (size_t i = 0; i < sim->flow_count; i++)
+		sim_flow_stop(sim->flows[i]);
+	sim_run(sim, SETTLE_TIME);
+	for (size_t i = 0; i < sim->router_count; i++)
+		if (!sim_router_is_idle(sim->routers[i]))
+			fault(world, "%s keeps state", sim->routers[i]->name);
+}
+
+static bool survives(int family, uint64_t seed)
+{
+	struct world world = {
+		.sim = sim_new(family, seed),
+		.rng = { 2 * seed + (family == AF_INET6) },
+	};
+
+	world.sim->forgetful = true;
+	build(&world);
+	stir(&world);
+	heal(&world);
+	sim_run(world.sim, SETTLE_TIME);
+	check_traffic(&world, WATCH_TIME);
+	if (!*world.fault)
+		drain(&world);
+	if (*world.fault)
+		print_message("SIM_SEED=%" PRIu64
+			      " SIM_SEEDS=1 SIM_ONLY=*ipv%d: %s\n",
+			      seed, family == AF_INET ? 4 : 6, world.fault);
+	sim_free(world.sim);
+	return !*world.fault;
+}
+
+static void run_seeds(int family)
+{
+	uint64_t first = sim_setting("SIM_SEED", 1);
+	uint64_t count = sim_setting("SIM_SEEDS", SEEDS);
+	unsigned int failures = 0;
+
+	for (uint64_t seed = first; seed < first + count; seed++)
+		failures += !survives(family, seed);
+	assert_int_equal(failures, 0);
+}
+
+static void random_networks_ipv4(void **state)
+{
+	run_seeds(AF_INET);
+}
+
+static void random_networks_ipv6(void **state)
+{
+	run_seeds(AF_INET6);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(random_networks_ipv4),
+		cmocka_unit_test(random_networks_ipv6),
+	};
+
+	return SIM_RUN(tests);
+}
