@@ -44,3 +44,8 @@ def new_group():
 def group(new_group):
     """A new any-source IPv4 group."""
     return new_group()
+
+
+@pytest.fixture(params=[4, 6], ids=["ipv4", "ipv6"])
+def family(request):
+    return request.param

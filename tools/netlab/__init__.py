@@ -37,11 +37,12 @@ from .daemon import FRR, OURS, Daemon, DaemonError, Suite
 from .network import Network
 from .node import CommandError, Interface, Node
 from .router import Route, Router
-from .traffic import Receiver, Sender, Tally, wait_for_delivery
+from .traffic import Receiver, Sender, Tally, wait_for_all, wait_for_delivery
 from .wait import Timeout, wait_for
 
 __all__ = [
     "FRR", "OURS", "Capture", "CommandError", "Daemon", "DaemonError",
     "Interface", "Network", "Node", "Packet", "Receiver", "Route", "Router",
-    "Sender", "Suite", "Tally", "Timeout", "wait_for", "wait_for_delivery",
+    "Sender", "Suite", "Tally", "Timeout", "wait_for", "wait_for_all",
+    "wait_for_delivery",
 ]

@@ -80,6 +80,10 @@ class Daemon:
             return ""
         return self._log.read_text(errors="replace")
 
+    def open_files(self) -> int:
+        assert self.process
+        return len(os.listdir(f"/proc/{self.process.pid}/fd"))
+
     def spawn(self) -> None:
         """Start without waiting, so that several can start at once."""
         if self.process:

@@ -86,14 +86,16 @@ class Network:
     def _subnet(self, ends: dict[Node, str], mtu: int) -> list[Interface]:
         for node, name in ends.items():
             if name in node.interfaces:
-                raise ValueError(f"{node} has {name} already; use a LAN")
+                raise ValueError(f"{node} has {name} already; name the link")
             node.interfaces[name] = Interface(node, name,
                                               len(self._subnets) + 1, mtu)
         self._subnets.append([node[name] for node, name in ends.items()])
         return self._subnets[-1]
 
-    def link(self, a: Node, b: Node, mtu: int = 1500) -> None:
-        near, far = self._subnet({a: f"to-{b}", b: f"to-{a}"}, mtu)
+    def link(self, a: Node, b: Node, mtu: int = 1500, name: str = "") -> None:
+        """name is for both ends, and tells parallel links apart."""
+        near, far = self._subnet({a: name or f"to-{b}",
+                                  b: name or f"to-{a}"}, mtu)
         self._wiring.append(f"link add {_veth_end(near)} type veth "
                             f"peer {_veth_end(far)}")
 

@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from .daemon import Daemon, DaemonError, Suite
-from .node import CommandError, Node
+from .node import CommandError, Node, family_of
+from .wait import wait_for
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Route:
     incoming: str
     outgoing: frozenset[str]
     packets: int
+    strays: int
 
 
 def _proc_address(text: str) -> str:
@@ -129,6 +131,12 @@ class Router(Node):
         table = self.json(f"show {ip_word(family)} pim neighbor json")
         return {address for link in table.values() for address in link}
 
+    def wait_for_route(self, group: str, source: str = "*") -> None:
+        """Until pimd has acted on a Join or a report."""
+        command = f"show {ip_word(family_of(group))} mroute json"
+        wait_for(f"{self} to have ({source}, {group})",
+                 lambda: source in self.json(command).get(group, {}))
+
     def _proc_table(self, family: int, name: str) -> list[list[str]]:
         try:
             text = self.proc_net(f"ip{'6' if family == 6 else ''}_mr_{name}")
@@ -141,6 +149,11 @@ class Router(Node):
         """The kernel's multicast interfaces, by slot."""
         return {int(row[0]): row[1] for row in self._proc_table(family, "vif")}
 
+    def kernel_copies(self, family: int = 4) -> int:
+        """How many data packets the kernel has copied to pimd."""
+        return sum(int(row[5]) for row in self._proc_table(family, "vif")
+                   if row[1] in ("pimreg", "pim6reg"))
+
     def kernel_routes(self, family: int = 4) -> dict[tuple[str, str], Route]:
         """The kernel's forwarding entries, by (source, group)."""
         names = self.kernel_interfaces(family)
@@ -150,8 +163,9 @@ class Router(Node):
 
         return {
             (_proc_address(source), _proc_address(group)):
-            Route(name(slot), frozenset(map(name, outgoing)), int(packets))
-            for group, source, slot, packets, _, _, *outgoing
+            Route(name(slot), frozenset(map(name, outgoing)), int(packets),
+                  int(strays))
+            for group, source, slot, packets, _, strays, *outgoing
             in self._proc_table(family, "cache") if slot != "-1"}
 
 

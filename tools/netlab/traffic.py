@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import collections
+import contextlib
 import itertools
 import socket
 import struct
@@ -12,7 +13,8 @@ import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from .node import Node, drain, enlarge_queue, family_of, socket_family
+from .node import (Interface, Node, drain, enlarge_queue, family_of,
+                   socket_family)
 from .wait import PATIENCE, Timeout, wait_for
 
 PORT = 5001
@@ -126,12 +128,16 @@ class Receiver:
     """
 
     def __init__(self, node: Node, group: str, *, include: Iterable[str] = (),
-                 exclude: Iterable[str] = (), port: int = PORT) -> None:
+                 exclude: Iterable[str] = (), port: int = PORT,
+                 interface: Interface | None = None) -> None:
         self.node = node
+        self.interface = interface or node.interface
         self.group = group
         self._seen: dict[int, list[int]] = collections.defaultdict(list)
         self._socket = node.socket(socket_family(group), socket.SOCK_DGRAM)
         self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE,
+                                self.interface.name.encode())
         enlarge_queue(self._socket)
         self._socket.bind((group, port))
         sources = list(include)
@@ -151,7 +157,7 @@ class Receiver:
         level, layout = ((socket.IPPROTO_IP, "H2x124s")
                          if family == socket.AF_INET
                          else (socket.IPPROTO_IPV6, "H6x120s"))
-        request = struct.pack("I0L", self.node.interface.index)
+        request = struct.pack("I0L", self.interface.index)
         for address in addresses:
             request += struct.pack(layout, family,
                                    socket.inet_pton(family, address))
@@ -200,3 +206,11 @@ def wait_for_delivery(sender: Sender, *receivers: Receiver, count: int = 15,
         except Timeout as error:
             tally = receiver.tally(sender, range(first, sender.sent))
             raise Timeout(f"{error}: {tally}") from None
+
+
+def wait_for_all(sender: Sender, receiver: Receiver) -> Tally:
+    """Until sender has finished and nothing is missing, or patience ends."""
+    sender.finish()
+    with contextlib.suppress(Timeout):
+        wait_for("every packet", lambda: not receiver.tally(sender).lost)
+    return receiver.tally(sender)

@@ -16,7 +16,7 @@ REGISTER_STOP = 2
 JOIN_PRUNE = 3
 ASSERT = 5
 
-ALL_PIM_ROUTERS = "224.0.0.13"
+ALL_PIM_ROUTERS = {4: "224.0.0.13", 6: "ff02::d"}
 ALL_IGMPV3_ROUTERS = "224.0.0.22"
 
 _ROUTER_ALERT = b"\x94\x04\0\0"
@@ -25,18 +25,38 @@ _RPT = 1
 _NULL_REGISTER = 0x40
 
 
-def with_checksum(message: bytes) -> bytes:
+def with_checksum(message: bytes, pseudo_header: bytes = b"") -> bytes:
     """Fill in bytes 2 and 3, where both PIM and IGMP keep theirs."""
-    padded = message[:2] + message[4:] + bytes(len(message) % 2)
+    padded = (pseudo_header + message[:2] + message[4:]
+              + bytes(len(message) % 2))
     total = sum(struct.unpack(f"!{len(padded) // 2}H", padded))
     while total >> 16:
         total = (total & 0xFFFF) + (total >> 16)
     return message[:2] + struct.pack("!H", total ^ 0xFFFF) + message[4:]
 
 
-def pim(kind: int, body: bytes) -> bytes:
-    """An IPv4 PIM message."""
-    return with_checksum(bytes([0x20 | kind, 0, 0, 0]) + body)
+def pim(interface: Interface, family: int, kind: int, body: bytes) -> bytes:
+    """A PIM message for inject_pim to send from this interface."""
+    message = bytes([0x20 | kind, 0, 0, 0]) + body
+    if family == 4:
+        return with_checksum(message)
+    return with_checksum(message, struct.pack(
+        "!16s16sII", socket.inet_pton(socket.AF_INET6, interface.link_local),
+        socket.inet_pton(socket.AF_INET6, ALL_PIM_ROUTERS[6]), len(message),
+        socket.IPPROTO_PIM))
+
+
+def inject_pim(interface: Interface, family: int, *messages: bytes) -> None:
+    """Send messages as they are, to the link's PIM routers."""
+    if family == 4:
+        inject(interface, ALL_PIM_ROUTERS[4], socket.IPPROTO_PIM, *messages)
+        return
+    with interface.node.socket(socket.AF_INET6, socket.SOCK_RAW,
+                               socket.IPPROTO_PIM) as sock:
+        scope = 0, 0, interface.index
+        sock.bind((interface.link_local, *scope))
+        for message in messages:
+            sock.sendto(message, (ALL_PIM_ROUTERS[6], *scope))
 
 
 def inject(interface: Interface, destination: str, protocol: int,
@@ -71,6 +91,10 @@ def _take_address(data: bytes, flagged: bool) -> tuple[str, int, bytes]:
             data[2] if flagged else 0, data[start + size:])
 
 
+def upstream_neighbor(join_prune: Packet) -> str:
+    return _take_address(join_prune.payload[4:], False)[0]
+
+
 def entries(join_prune: Packet) -> Iterator[Entry]:
     _, _, rest = _take_address(join_prune.payload[4:], False)
     groups, rest = rest[1], rest[4:]
@@ -94,6 +118,11 @@ def joins_and_prunes(capture: Capture) -> list[Entry]:
 
 def wait_for_entry(capture: Capture, entry: Entry) -> None:
     wait_for(str(entry), lambda: entry in joins_and_prunes(capture))
+
+
+def null_registers(capture: Capture) -> list[Packet]:
+    return [packet for packet in capture.pim(REGISTER)
+            if packet.payload[4] & _NULL_REGISTER]
 
 
 def registers(capture: Capture, group: str) -> list[Packet]:
