@@ -9,9 +9,9 @@
  * the new one lost, and the entry can change.
  *
  * That moment comes if the delays differ by less than the gap between packets.
- * If the new tree stays behind, we stop forwarding until it has caught up. If it
- * stays ahead, the entry changes, and we relay what the old tree still owes: the
- * RP from its Registers, others from the host's reports of dropped packets.
+ * If the new tree stays behind, we stop forwarding until it has caught up. If
+ * it stays ahead, the entry changes, and we relay what the old tree still owes:
+ * the RP from its Registers, others from the host's reports of dropped packets.
  *
  * All of this is bounded in time, packets and flows. Past a bound, the first
  * packet of the source tree makes the change, as in the RFC.
@@ -241,7 +241,8 @@ static void settle(struct timer *timer)
 						     timer);
 	struct pim *pim = pim_of(handover);
 
-	if (handover->made_good < BUSY_FLOW || is_overdue(handover, pim_now(pim))) {
+	if (handover->made_good < BUSY_FLOW ||
+	    is_overdue(handover, pim_now(pim))) {
 		level(timer);
 		return;
 	}
@@ -281,7 +282,8 @@ bool pim_handover_stray(struct pim_route *sg, const uint8_t *data,
 	if (handover->settled || sg->group->shared.i_am_rp)
 		level(&handover->timer);
 	else
-		timer_start(pim_of(handover)->timers, &handover->timer, SETTLING_TIME, settle);
+		timer_start(pim_of(handover)->timers, &handover->timer,
+			    SETTLING_TIME, settle);
 	return true;
 }
 
@@ -296,8 +298,10 @@ static void count_old_packet(struct pim_handover *handover, uint32_t digest)
 	if (handover->phase == DRAINING &&
 	    handover->made_good >= handover->dropped)
 		give_up(handover->sg);
-	else if (handover->old_count >= MAX_PACKETS && handover->phase == LEVELLING)
-		timer_start(pim_of(handover)->timers, &handover->timer, 0, level);
+	else if (handover->old_count >= MAX_PACKETS &&
+		 handover->phase == LEVELLING)
+		timer_start(pim_of(handover)->timers, &handover->timer, 0,
+			    level);
 	else if (handover->old_count >= MAX_PACKETS)
 		give_up(handover->sg);
 }
@@ -312,7 +316,8 @@ void pim_handover_tapped(struct pim_route *sg, const uint8_t *data,
 	if (!sg->group->shared.i_am_rp) {
 		if (handover->phase == WAITING || handover->phase == LEVELLING)
 			count_old_packet(handover, digest_of(data, header));
-	} else if (handover->phase == DRAINING && !handover->has_first_forwarded) {
+	} else if (handover->phase == DRAINING &&
+		   !handover->has_first_forwarded) {
 		handover->has_first_forwarded = true;
 		handover->first_forwarded = digest_of(data, header);
 		pim_touch(sg);
@@ -324,11 +329,13 @@ bool pim_handover_straggler(struct pim_route *sg, const uint8_t *data,
 {
 	struct pim_handover *handover = sg->handover;
 	const struct pim_inheritance *shared = &sg->group->shared;
-	struct ifset upstream = ifset_plus(ifset_of(shared->rp_slot), ifset_of(sg->entry.iif));
+	struct ifset upstream = ifset_plus(ifset_of(shared->rp_slot),
+					   ifset_of(sg->entry.iif));
 
 	if (!handover || handover->phase != DRAINING)
 		return false;
-	pim_relay(sg, ifset_minus(pim_inherited_olist_sg_rpt(sg), upstream), data, header, 0);
+	pim_relay(sg, ifset_minus(pim_inherited_olist_sg_rpt(sg), upstream),
+		  data, header, 0);
 	/* Any that came before we could renew the entry are lost. */
 	handover->made_good += pim_entry_usage(sg).strays;
 	if (handover->made_good < handover->dropped)

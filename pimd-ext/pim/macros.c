@@ -321,7 +321,8 @@ bool pim_should_set_spt_bit(const struct pim_route *sg, slot_t iif)
 		return false;
 	return pim_directly_connected(sg) || iif != shared->rp_slot ||
 	       rpt_olist_is_empty(sg) ||
-	       (upstream && (upstream == shared->rpf_prime || rpt_olist_falls_short(sg))) ||
+	       (upstream &&
+		(upstream == shared->rpf_prime || rpt_olist_falls_short(sg))) ||
 	       pim_lost_to(sg, iif);
 }
 
@@ -346,7 +347,8 @@ bool pim_join_desired(const struct pim_route *route)
 /* A handover still has use for the shared tree. */
 static bool trees_diverge(const struct pim_route *sg)
 {
-	return sg->group->shared.rpf_prime != pim_rpf_prime(sg) && !sg->handover;
+	return sg->group->shared.rpf_prime != pim_rpf_prime(sg) &&
+	       !sg->handover;
 }
 
 bool pim_prune_desired_sg_rpt(const struct pim_route *sg)

@@ -147,8 +147,10 @@ static void fast_flow_switches_without_delay(struct sim *sim)
 			sim_flow_send(flow);
 		sim_run(sim, 1);
 	}
-	assert_true(sim_forwards(ring.last, flow->source, flow->group, ring.receiver->port->link));
-	assert_false(sim_forwards(ring.rp, flow->source, flow->group, ring.from_rp));
+	assert_true(sim_forwards(ring.last, flow->source, flow->group,
+				 ring.receiver->port->link));
+	assert_false(
+		sim_forwards(ring.rp, flow->source, flow->group, ring.from_rp));
 	for (size_t i = 0; i < sim->router_count; i++)
 		assert_in_range(sim->routers[i]->upcalls, 0, 1200);
 	sim_run(sim, SECONDS(1));
@@ -244,7 +246,7 @@ int main(void)
 		SIM_TEST(both_switches_are_lossless_with_slow_daemons),
 		SIM_TEST(both_switches_are_lossless_for_a_slow_flow),
 		SIM_TEST(fast_flow_switches_without_delay),
-SIM_TEST(full_size_packets_are_registered_past_a_small_mtu),
+		SIM_TEST(full_size_packets_are_registered_past_a_small_mtu),
 		SIM_TEST(first_hop_rp_and_last_hop_can_be_anywhere),
 		SIM_TEST(ssm_is_forwarded_without_the_daemons),
 		SIM_TEST(source_may_be_on_a_secondary_or_host_subnet),

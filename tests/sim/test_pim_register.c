@@ -172,7 +172,8 @@ static void send_register(struct bench *bench, struct addr to, uint8_t ttl)
 				       .destination = bench->group,
 				       .protocol = IPPROTO_UDP,
 				       .ttl = ttl,
-				       .traffic_class = IPTOS_DSCP_EF | IPTOS_ECN_ECT0,
+				       .traffic_class = IPTOS_DSCP_EF |
+							IPTOS_ECN_ECT0,
 			       });
 	peer_unicast(dr, dr->address, to, IPTOS_CLASS_CS6 | IPTOS_ECN_CE, &out);
 	bench_play(bench, "wait 0.1");
@@ -188,7 +189,8 @@ static void rp_keeps_the_inner_dscp_and_takes_the_outer_ecn(struct sim *sim)
 	send_register(&bench, bench.rp, 9);
 	assert_int_equal(bench.far->data_count, 1);
 	assert_int_equal(bench.far->last_data.ttl, 8);
-	assert_int_equal(bench.far->last_data.traffic_class, IPTOS_DSCP_EF | IPTOS_ECN_CE);
+	assert_int_equal(bench.far->last_data.traffic_class,
+			 IPTOS_DSCP_EF | IPTOS_ECN_CE);
 }
 
 static void rp_answers_from_the_address_that_was_used(struct sim *sim)

@@ -273,11 +273,12 @@ static void change_dr_priority(struct world *world)
 static void stir(struct world *world)
 {
 	static void (*const events[])(struct world * world) = {
-		join,	     join,	  join,
-		join,	     join,	  leave,
-		leave,	     toggle_flow, toggle_flow,
-		change_cost, change_cost, flap_port,
-		change_loss, restart,	  change_dr_priority, move_rp, clear_routes,
+		join,	     join,	   join,
+		join,	     join,	   leave,
+		leave,	     toggle_flow,  toggle_flow,
+		change_cost, change_cost,  flap_port,
+		change_loss, restart,	   change_dr_priority,
+		move_rp,     clear_routes,
 	};
 
 	for (int64_t n = between(world, 5, 50); n; n--) {

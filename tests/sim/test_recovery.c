@@ -80,7 +80,8 @@ static bool feeds_lan(struct twins *net, struct sim_router *router)
 			    net->lan);
 }
 
-static unsigned int joins_to(struct twins *net, struct sim_router *router, enum pim_tree tree)
+static unsigned int joins_to(struct twins *net, struct sim_router *router,
+			     enum pim_tree tree)
 {
 	const struct link *link = &sim_port(router, net->lan)->system;
 	unsigned int count = 0;
@@ -89,7 +90,8 @@ static unsigned int joins_to(struct twins *net, struct sim_router *router, enum 
 		struct pim_join_prune joins = message->pim.join_prune;
 		struct pim_join_prune_entry entry;
 
-		if (message->pim.type != PIM_JOIN_PRUNE || message->link != net->lan ||
+		if (message->pim.type != PIM_JOIN_PRUNE ||
+		    message->link != net->lan ||
 		    !link_has_address(link, joins.upstream))
 			continue;
 		while (pim_next_entry(&joins.entries, &entry))
@@ -378,7 +380,7 @@ int main(void)
 		SIM_TEST(rp_is_replaced_deleted_and_restored),
 		SIM_TEST(each_router_can_crash_and_return),
 		SIM_TEST(each_router_can_clear_its_routes),
-SIM_TEST(source_outlives_its_dr),
+		SIM_TEST(source_outlives_its_dr),
 		SIM_TEST(interface_flaps_hundreds_of_times),
 		SIM_TEST(new_interface_takes_no_old_traffic),
 		SIM_TEST(interface_beyond_the_limit_harms_no_other),

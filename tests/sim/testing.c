@@ -35,7 +35,8 @@ int sim_run_tests(const char *title, const struct CMUnitTest *tests,
 
 	/* libfrr's log can be set up only once. */
 	if (!logging)
-		zlog_aux_init("", sim_setting("SIM_TRACE", 0) ? LOG_DEBUG : ZLOG_DISABLED);
+		zlog_aux_init("", sim_setting("SIM_TRACE", 0) ? LOG_DEBUG
+							      : ZLOG_DISABLED);
 	logging = true;
 	cmocka_set_test_filter(getenv("SIM_ONLY"));
 	return _cmocka_run_group_tests(title, tests, count, NULL, NULL);
