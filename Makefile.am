@@ -44,7 +44,7 @@ CLEANFILES =
 EXTRA_DIST = .ci .clang-format .clang-tidy docs examples pytest.ini tools
 
 # $(call sources,PATTERN): the files of the C folders that match PATTERN.
-source_dirs = lib pimd-ext msdpd vtysh tests
+source_dirs = lib pimd-ext msdpd grpc vtysh tests
 sources = $(sort $(patsubst $(srcdir)/%,%,$(wildcard \
 	$(foreach dir,$(source_dirs),$(srcdir)/$(dir)/$(1) $(srcdir)/$(dir)/*/$(1)))))
 
@@ -67,7 +67,7 @@ $(clippy_sources:.c=.o): %.o: %_clippy.c
 
 # protobuf-c: x.proto gives x.pb-c.c and x.pb-c.h.
 protos := $(call sources,*.proto)
-proto_headers = $(protos:.proto=.pb-c.h)
+proto_headers = $(protos:.proto=.pb-c.h) grpc/frr-northbound.pb-c.h
 EXTRA_DIST += $(protos)
 CLEANFILES += $(proto_headers) $(protos:.proto=.pb-c.c)
 
@@ -80,6 +80,7 @@ include lib/subdir.am
 include yang/subdir.am
 include pimd-ext/subdir.am
 include msdpd/subdir.am
+include grpc/subdir.am
 include vtysh/subdir.am
 include tests/subdir.am
 

@@ -16,6 +16,8 @@ static const struct mgmt_module key_chain_module = {
 			{},
 		},
 	.subtrees = MGMT_LIST(KEY_CHAINS_PATH),
+	.secrets = MGMT_LIST(KEY_CHAINS_PATH
+			     "/key-chain/key/key-string/keystring"),
 	.validate = key_chains_validate,
 	.apply = key_chains_apply,
 	.write = key_chain_cli_write,
@@ -33,6 +35,7 @@ static const struct mgmt_module msdp_module = {
 			{},
 		},
 	.subtrees = MGMT_LIST(MSDP_PATH),
+	.secrets = MGMT_LIST(MSDP_PEER_PATH "/authentication/key"),
 	.scaffolding = MGMT_LIST(MSDP_PATH "/global/boundary"),
 	.validate = msdp_nb_validate,
 	.apply = msdp_nb_apply,

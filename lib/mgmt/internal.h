@@ -4,10 +4,7 @@
 #define MCAST_MGMT_INTERNAL_H
 
 #include "lib/mgmt/edit.h"
-#include "lib/mgmt/mgmt.h"
-#include "lib/mgmt/path.h"
-
-#include <lib/northbound.h>
+#include "lib/mgmt/frontend.h"
 
 #define INTERFACES "/ietf-interfaces:interfaces"
 
@@ -44,13 +41,6 @@ extern const struct mgmt_module *mgmt_modules[];
 	for (const char *const *next_##string = (list), *string;               \
 	     next_##string && (string = *next_##string); next_##string++)
 
-/* Returns false, with libyang's latest complaint. */
-bool mgmt_refuse_as_libyang(struct mgmt_error *error);
-
-/* All the checks of mgmt_commit(), without committing. */
-bool mgmt_check(struct nb_context *context, struct nb_config *candidate,
-		struct mgmt_error *error);
-
 /* models.c */
 
 void models_load(void);
@@ -59,7 +49,6 @@ void models_load(void);
 
 /* Adds default values, then applies the models' rules and the modules'. */
 bool validate_tree(struct lyd_node **root, struct mgmt_error *error);
-bool text_is_utf8(const char *text);
 bool text_has_controls(const char *text);
 
 /* edit.c */
@@ -121,10 +110,5 @@ void filters_init(void);
 void filters_finish(void);
 void show_yang_init(void);
 void debug_flags_init(void);
-
-/* walk.c */
-
-/* Frees all of the tree but what the XPath selects. Returns the new root. */
-struct lyd_node *tree_select(struct lyd_node *root, const char *xpath);
 
 #endif

@@ -4,11 +4,18 @@
 #include "lib/mgmt/internal.h"
 
 #define MAX_MODULES 16
+#define MAX_SECRETS 16
+
+DEFINE_HOOK(mgmt_started, (), ());
+DEFINE_HOOK(mgmt_committed, (const struct nb_context *context), (context));
 
 const struct mgmt_module *mgmt_modules[MAX_MODULES + 1];
 
 /* Whether there are engines to configure. A dry run has none. */
 static bool started;
+
+static const struct lysc_node *secrets[MAX_SECRETS];
+static size_t secret_count;
 
 /*
  * What the protocols' models refer to, and what their RFCs' examples set. It
@@ -80,6 +87,14 @@ const struct lyd_node *mgmt_protocol(const struct lyd_node *root,
 	return NULL;
 }
 
+bool mgmt_is_secret(const struct lysc_node *schema)
+{
+	for (size_t i = 0; i < secret_count; i++)
+		if (secrets[i] == schema)
+			return true;
+	return false;
+}
+
 bool mgmt_check(struct nb_context *context, struct nb_config *candidate,
 		struct mgmt_error *error)
 {
@@ -121,6 +136,7 @@ bool mgmt_commit(struct nb_context *context, struct nb_config *candidate,
 	each_module (module)
 		if (started && module->apply)
 			module->apply(mgmt_running());
+	hook_call(mgmt_committed, context);
 	return true;
 }
 
@@ -166,11 +182,18 @@ void mgmt_preinit(void)
 void mgmt_init(void)
 {
 	models_load();
+	each_module (module) {
+		each_string (path, module->secrets) {
+			assert(secret_count < MAX_SECRETS);
+			secrets[secret_count++] = path_schema(NULL, path);
+		}
+	}
 }
 
 void mgmt_start(void)
 {
 	started = true;
+	hook_call(mgmt_started);
 }
 
 void mgmt_finish(void)

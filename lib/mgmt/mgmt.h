@@ -59,6 +59,8 @@ struct mgmt_module {
 	 * remove them with their last content. MGMT_PROTOCOL is one already.
 	 */
 	const char *const *scaffolding;
+	/* Leaves whose values gRPC never tells. */
+	const char *const *secrets;
 
 	/* Checks a whole candidate that has passed the models' own rules. */
 	bool (*validate)(const struct lyd_node *root, struct mgmt_error *error);
@@ -94,18 +96,6 @@ const struct lyd_node *mgmt_running(void);
  */
 const struct lyd_node *mgmt_protocol(const struct lyd_node *root,
 				     const char *type);
-
-/* For front ends other than commands. */
-
-struct nb_config;
-struct nb_context;
-
-/* Validates, commits and applies. Having nothing to change is success. */
-bool mgmt_commit(struct nb_context *context, struct nb_config *candidate,
-		 struct mgmt_error *error);
-
-/* Runs an action given as RFC 7951 JSON from the root down. */
-bool mgmt_run_action(const char *json, struct mgmt_error *error);
 
 /* Logs each line that is left out, and returns whether none was. */
 bool mgmt_read_file(FILE *file, const char *path);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The paths of tree.h, resolved against the schema. For this folder only. */
+/* The paths of tree.h, resolved against the schema. For front ends only. */
 #ifndef MCAST_MGMT_PATH_H
 #define MCAST_MGMT_PATH_H
 

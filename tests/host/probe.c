@@ -12,7 +12,7 @@
 
 #include "lib/io/route.h"
 #include "lib/io/zebra.h"
-#include "lib/mgmt/mgmt.h"
+#include "lib/mgmt/frontend.h"
 
 #define OPAQUE_TYPE 0x70726f62
 #define MAX_WATCHES 16

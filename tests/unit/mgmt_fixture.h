@@ -12,7 +12,7 @@
 
 #include <cmocka.h>
 
-#include "lib/mgmt/mgmt.h"
+#include "lib/mgmt/frontend.h"
 
 #define LAMP MGMT_PROTOCOL "/lamp:lamp"
 

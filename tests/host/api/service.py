@@ -1,0 +1,125 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""A daemon's gRPC service, through the example client and Debian's grpcio."""
+
+import contextlib
+import json
+import tempfile
+from pathlib import Path
+
+import grpc
+import pytest
+
+from netlab import Network
+from netlab.daemon import BUILD
+from northbound import Northbound
+
+PROTOCOLS = "/ietf-routing:routing/control-plane-protocols"
+MSDP = (f"{PROTOCOLS}/control-plane-protocol[type='ietf-msdp:msdp']"
+        "[name='default']/ietf-msdp:msdp")
+PIM = f"{PROTOCOLS}/ietf-pim-base:pim"
+ROUTER_ID = "/ietf-routing:routing/router-id"
+ACLS = "/ietf-access-control-list:acls"
+
+
+def module(argument):
+    return ["--moduledir", str(BUILD / "modules"), "-M", f"grpc{argument}"]
+
+
+def peer(address):
+    return f"{MSDP}/peers/peer[address='{address}']"
+
+
+def values(pairs):
+    return [{"path": path, "value": str(value)}
+            for path, value in pairs.items()]
+
+
+def find(document, name):
+    """Whatever has this name, at any depth. A list gives its entries."""
+    if isinstance(document, list):
+        return [found for item in document for found in find(item, name)]
+    found = []
+    for key, value in document.items() if isinstance(document, dict) else ():
+        if key.rpartition(":")[2] == name:
+            found += value if isinstance(value, list) else [value]
+        else:
+            found += find(value, name)
+    return found
+
+
+@contextlib.contextmanager
+def refused(code, *words):
+    with pytest.raises(grpc.RpcError) as caught:
+        yield
+    assert caught.value.code().name == code, caught.value.details()
+    for word in words:
+        assert word in caught.value.details()
+
+
+class Service(Northbound):
+    """One connection."""
+
+    def __init__(self, daemon, path):
+        self.daemon, self.path = daemon, path
+        super().__init__(grpc.insecure_channel(
+            f"unix:{path}", [("grpc.use_local_subchannel_pool", 1)]))
+
+    def another(self):
+        return Service(self.daemon, self.path)
+
+    def reconnect(self):
+        self.channel.close()
+        self.channel = self.another().channel
+
+    def one(self, *paths, **fields):
+        (document,) = self.get(*paths, **fields)
+        return document
+
+    def config(self, *paths, **fields):
+        return self.one(*paths, type="CONFIG", **fields)
+
+    def text(self, *paths, **fields):
+        (reply,) = self.call("Get", path=paths, **fields)
+        return reply.data.data
+
+    def set(self, pairs):
+        return self.commit("EditCandidate", update=values(pairs))
+
+    def load(self, document, type="REPLACE", encoding="JSON"):
+        if not isinstance(document, str):
+            document = json.dumps(document, ensure_ascii=False)
+        return self.commit("LoadToCandidate", type=type,
+                           config={"encoding": encoding, "data": document})
+
+    def candidate(self, pairs=None):
+        number = self.call("CreateCandidate").candidate_id
+        self.call("EditCandidate", candidate_id=number,
+                  update=values(pairs or {}))
+        return number
+
+    def type(self, *lines):
+        self.daemon.command("configure terminal")
+        try:
+            for line in lines:
+                self.daemon.command(line)
+        finally:
+            self.daemon.command("end")
+
+
+@contextlib.contextmanager
+def serving(net: Network):
+    """Start the network. Yields the service of each of our daemons."""
+    # grpcio connects from threads of its own, which are in no lab.
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder:
+        Path(folder).chmod(0o777)
+        services = {}
+        for router in net.routers.values():
+            for name in {"pimd", "msdpd"} & set(router.daemons):
+                path = Path(folder, f"{router}-{name}")
+                router.daemons[name].arguments = module(f":unix:{path}")
+                services[router.name, name] = Service(router.daemons[name],
+                                                      path)
+        net.start()
+        yield services
+        for service in services.values():
+            service.channel.close()
