@@ -69,7 +69,9 @@ def clients(text: str) -> str:
 
 def configuration(text: str) -> str:
     """vtysh_config.c: merging the daemons' lines, and sending a file."""
-    # Both daemons print the ACLs, and this branch drops repeated lines.
+    # Both daemons print these, and the branches chosen drop repeated lines.
+    text = change(text, r'strncmp\(line, "agentx", strlen\("agentx"\)\) == 0',
+                  r'\g<0> || !strncmp(line, "ip pim ssm ", 11)')
     text = change(text, r'\(strncmp\(line, "access-list",',
                   r'(strncmp(line, "acl ", 4) == 0 || strncmp(line, '
                   r'"access-list",')
@@ -97,19 +99,12 @@ def commands(text: str) -> str:
     return change(text, r"\bvtysh_init_cmd\b", "vtysh_init_frr_cmd")
 
 
-def merged_lines(text: str) -> str:
-    """vtysh_config.c: top-level lines that more than one daemon prints."""
-    return change(text, r'strncmp\(line, "agentx", strlen\("agentx"\)\) == 0',
-                  r'\g<0> || !strncmp(line, "ip pim ssm ", 11)')
-
-
 CHANGES = {
     "vtysh.h": daemon_sets,
     "vtysh_daemons.h": daemon_names,
     "vtysh.c": clients,
     "vtysh_config.c": configuration,
     "vtysh_cmd.c": commands,
-    "vtysh_config.c": merged_lines,
 }
 
 
