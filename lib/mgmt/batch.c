@@ -6,15 +6,23 @@
  *
  * If a file's commit is refused, its lines are run again in subsets, always in
  * their order, and bisection finds those that must be left out.
+ *
+ * Leaving configuration mode does not end a file, as vtysh leaves and returns
+ * after each block. And libfrr does not tell when a session closes, so one is
+ * known here by its address alone, and taken to be gone once it falls silent.
  */
 #include <zebra.h>
 
+#include <lib/buffer.h>
 #include <lib/northbound_cli.h>
 
 #include "lib/base/mtype.h"
+#include "lib/io/loop.h"
 #include "lib/mgmt/internal.h"
 
 DEFINE_MTYPE_STATIC(MCAST, BATCH, "Uncommitted configuration line");
+
+#define SILENCE SECONDS(5)
 
 struct line {
 	char *text;
@@ -28,8 +36,11 @@ struct line {
 };
 
 static struct {
-	/* The session that is reading a file, if it has lines here. */
-	struct vty *vty;
+	/* The session that last read a file, and what it has yet to be told. */
+	const void *session;
+	struct buffer *complaints;
+
+	struct timer silence;
 	struct line *lines;
 	size_t count;
 	size_t capacity;
@@ -44,16 +55,14 @@ static struct {
 	unsigned int number;
 } place;
 
-static int (*leave_config_node)(struct vty *vty);
-
 static void reset_candidate(void)
 {
 	nb_config_replace(vty_shared_candidate_config, running_config, true);
 }
 
-static bool commit(struct vty *vty, struct mgmt_error *error)
+static bool commit(const void *session, struct mgmt_error *error)
 {
-	struct nb_context context = { .client = NB_CLIENT_CLI, .user = vty };
+	struct nb_context context = { .client = NB_CLIENT_CLI, .user = session };
 
 	references_resolve(vty_shared_candidate_config->dnode);
 	if (mgmt_commit(&context, vty_shared_candidate_config, error))
@@ -164,39 +173,48 @@ static void choose_lines(void)
 	XFREE(MTYPE_BATCH, lines);
 }
 
-static void report_left_out(struct line *line)
+static void __attribute__((format(printf, 1, 2)))
+complain(const char *format, ...)
+{
+	va_list args;
+	char *text;
+
+	va_start(args, format);
+	text = vasprintfrr(MTYPE_BATCH, format, args);
+	va_end(args);
+
+	zlog_err("%s", text);
+	buffer_putstr(batch.complaints, "% ");
+	buffer_putstr(batch.complaints, text);
+	buffer_putstr(batch.complaints, "\n");
+	XFREE(MTYPE_BATCH, text);
+}
+
+static void complain_of(struct line *line)
 {
 	line_hide_secret(line->text);
 	if (line->number)
-		zlog_err("%s:%u: Left out \"%s\": %s", place.path, line->number,
+		complain("%s:%u: Left out \"%s\": %s", place.path, line->number,
 			 line->text, line->refusal);
 	else if (line->node == INTERFACE_NODE)
-		vty_out(batch.vty, "%% Left out \"%s\" of interface %s: %s\n",
-			line->text, line->block, line->refusal);
+		complain("Left out \"%s\" of interface %s: %s", line->text,
+			 line->block, line->refusal);
 	else
-		vty_out(batch.vty, "%% Left out \"%s\": %s\n", line->text,
-			line->refusal);
+		complain("Left out \"%s\": %s", line->text, line->refusal);
 }
 
-static bool commit_what_fits(void)
+static void commit_what_fits(void)
 {
 	struct mgmt_error error;
-	bool whole = true;
 
 	choose_lines();
-	for (size_t i = 0; i < batch.count; i++) {
-		struct line *line = &batch.lines[i];
-
-		if (!line->included)
-			report_left_out(line);
-		whole &= line->included;
+	for (size_t i = 0; i < batch.count; i++)
+		if (!batch.lines[i].included)
+			complain_of(&batch.lines[i]);
+	if (!replay(&error) || !commit(batch.session, &error)) {
+		reset_candidate();
+		complain("No line took effect: %s", error.text);
 	}
-	if (replay(&error) && commit(batch.vty, &error))
-		return whole;
-	reset_candidate();
-	zlog_err("No line took effect: %s", error.text);
-	vty_out(batch.vty, "%% No line took effect: %s\n", error.text);
-	return false;
 }
 
 static struct line current_line(const struct vty *vty)
@@ -222,40 +240,55 @@ static void line_free(struct line *line)
 	XFREE(MTYPE_BATCH, line->refusal);
 }
 
-void batch_finish(void)
+static void drop_lines(void)
 {
-	for (size_t i = 0; i < batch.count; i++)
-		line_free(&batch.lines[i]);
+	timer_stop(loop_timers(), &batch.silence);
+	while (batch.count)
+		line_free(&batch.lines[--batch.count]);
 	XFREE(MTYPE_BATCH, batch.lines);
-	memset(&batch, 0, sizeof(batch));
+	batch.capacity = 0;
 }
 
-/* Returns whether every line took effect. */
-static bool flush(void)
+static void flush(void)
 {
 	struct mgmt_error error;
-	bool whole;
 
+	if (!batch.count)
+		return;
 	/* After another's commit, libfrr has thrown our edits away. */
-	whole = (batch.version == running_config->version &&
-		 commit(batch.vty, &error)) ||
+	if (batch.version != running_config->version ||
+	    !commit(batch.session, &error))
 		commit_what_fits();
-	batch_finish();
-	return whole;
+	drop_lines();
+}
+
+static void fell_silent(struct timer *timer)
+{
+	flush();
+}
+
+/* vtysh sets pending_allowed while it sends a file. */
+static bool is_reading_file(const struct vty *vty)
+{
+	return vty->type == VTY_FILE || vty->pending_allowed;
 }
 
 void batch_before_command(struct vty *vty)
 {
-	if (batch.vty && batch.vty != vty && !batch.replay_error)
+	if (!batch.replay_error &&
+	    (batch.session != vty || !is_reading_file(vty)))
 		flush();
 }
 
 static void add_line(struct vty *vty)
 {
-	if (!batch.vty) {
-		batch.vty = vty;
+	if (batch.session != vty)
+		buffer_reset(batch.complaints);
+	batch.session = vty;
+	timer_start(loop_timers(), &batch.silence, SILENCE, fell_silent);
+
+	if (!batch.count)
 		batch.version = running_config->version;
-	}
 	if (batch.count == batch.capacity) {
 		batch.capacity = MAX(2 * batch.capacity, 64U);
 		batch.lines = XREALLOC(MTYPE_BATCH, batch.lines,
@@ -280,8 +313,7 @@ int batch_after_command(struct vty *vty)
 	if (batch.replay_error)
 		return CMD_SUCCESS;
 
-	/* vtysh sets pending_allowed while it sends a file. */
-	if (vty->type == VTY_FILE || vty->pending_allowed)
+	if (is_reading_file(vty))
 		add_line(vty);
 	else if (!commit(vty, &error))
 		return batch_refuse_command(vty, error.text);
@@ -296,7 +328,19 @@ void batch_set_place(const char *path, unsigned int number)
 
 bool batch_end(struct vty *vty)
 {
-	return batch.vty != vty || flush();
+	char *complaints;
+	bool whole;
+
+	if (batch.session != vty)
+		return true;
+	flush();
+	batch.session = NULL;
+
+	complaints = buffer_getstr(batch.complaints);
+	whole = !*complaints;
+	vty_out(vty, "%s", complaints);
+	XFREE(MTYPE_TMP, complaints);
+	return whole;
 }
 
 static int end_of_file(const struct cmd_element *self, struct vty *vty,
@@ -308,18 +352,26 @@ static int end_of_file(const struct cmd_element *self, struct vty *vty,
 	return whole ? result : CMD_WARNING_CONFIG_FAILED;
 }
 
-/* A session that is cut off comes here too. */
-static int end_of_configuring(struct vty *vty)
+/* A new session may have the address of one that was cut off. */
+static int start_of_file(const struct cmd_element *self, struct vty *vty,
+			 int argc, struct cmd_token *argv[])
 {
-	batch_end(vty);
-	return leave_config_node(vty);
+	if (batch.session == vty) {
+		flush();
+		batch.session = NULL;
+	}
+	return command_original(self)(self, vty, argc, argv);
 }
 
 void batch_init(void)
 {
-	struct cmd_node *config = command_node(CONFIG_NODE);
-
-	leave_config_node = config->node_exit;
-	config->node_exit = end_of_configuring;
+	batch.complaints = buffer_new(0);
+	command_replace(CONFIG_NODE, "start_config_cmd", start_of_file);
 	command_replace(CONFIG_NODE, "end_config_cmd", end_of_file);
+}
+
+void batch_finish(void)
+{
+	drop_lines();
+	buffer_free(batch.complaints);
 }

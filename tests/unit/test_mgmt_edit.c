@@ -4,6 +4,7 @@
 
 #include <lib/northbound.h>
 
+#include "lib/io/loop.h"
 #include "tests/unit/mgmt_fixture.h"
 
 #define PROTOCOLS(entries)                                                     \
@@ -161,7 +162,7 @@ static void send_ports(int count, int unlucky)
 	session_type(vty, "XFRR_start_configuration");
 	for (int i = 0; i < count; i++) {
 		snprintf(lines, sizeof(lines),
-			 "interface e%d\nspeed %d\nexit\n"
+			 "interface e%d\nspeed %d\nexit\nend\nconfigure\n"
 			 "ip prefix-list p%d seq 5 permit any",
 			 i, i == unlucky ? 13 : 20, i);
 		assert_true(session_type(vty, lines));
@@ -210,9 +211,33 @@ static void a_file_survives_other_sessions(void **state)
 			      " 'x', 'lamp:lamp': {'low': 2}}") "}"));
 	assert_true(session_type(reader, "tag b"));
 	assert_false(type("high 1"));
-	assert_true(session_type(reader, "tag c"));
+	assert_true(session_type(reader, "high 2"));
+	assert_true(type("tag c"));
+	assert_false(session_type(reader, "XFRR_end_configuration"));
+	assert_contains(output, "Left out \"high 2\"");
 	session_close(reader);
 	assert_config("low 2\ntag a\ntag b\ntag c\n");
+}
+
+static msec_t much_later(struct timer_queue *queue)
+{
+	return MSEC_NEVER - 1;
+}
+
+static void a_file_that_is_cut_off_takes_effect(void **state)
+{
+	msec_t (*clock)(struct timer_queue *) = loop_timers()->clock;
+	struct vty *reader = session_open();
+
+	assert_true(session_type(reader,
+				 "XFRR_start_configuration\ntag a\nhigh 0"));
+	session_close(reader);
+	assert_config("");
+
+	loop_timers()->clock = much_later;
+	assert_true(timer_queue_fire(loop_timers()));
+	loop_timers()->clock = clock;
+	assert_config("tag a\n");
 }
 
 static bool read_file(const char *text, size_t length)
@@ -261,6 +286,7 @@ int main(void)
 		mgmt_test(a_bad_line_is_found_by_bisection),
 		mgmt_test(a_line_may_need_a_later_one),
 		mgmt_test(a_file_survives_other_sessions),
+		mgmt_test(a_file_that_is_cut_off_takes_effect),
 		mgmt_test(files_load_however_they_were_saved),
 		mgmt_test(what_is_not_a_line_is_not_run),
 	};
