@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-PROGRAMS = ["vtysh/vtysh"]
+PROGRAMS = ["vtysh/vtysh", "pimd-ext/pimd", "msdpd/msdpd"]
 
 
 def only_line(result):

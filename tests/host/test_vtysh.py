@@ -93,9 +93,9 @@ def test_other_daemons_keep_every_command(vtysh):
 
 
 def test_commands_of_frrs_pimd_are_gone(vtysh):
-    assert any("ssmpingd" in line
+    assert any("pim mlag summary" in line
                for line in every_command(vtysh, program=DEBIAN_VTYSH))
-    assert not any("ssmpingd" in line for line in every_command(vtysh))
+    assert not any("pim mlag summary" in line for line in every_command(vtysh))
 
 
 def test_no_command_of_ours_repeats_one_of_vtysh(vtysh):
