@@ -62,7 +62,8 @@ static void reset_candidate(void)
 
 static bool commit(const void *session, struct mgmt_error *error)
 {
-	struct nb_context context = { .client = NB_CLIENT_CLI, .user = session };
+	struct nb_context context = { .client = NB_CLIENT_CLI,
+				      .user = session };
 
 	references_resolve(vty_shared_candidate_config->dnode);
 	if (mgmt_commit(&context, vty_shared_candidate_config, error))
