@@ -122,6 +122,19 @@ DEFPY_YANG(pim_tracking, pim_tracking_cmd,
 	return edit_commit(edit);
 }
 
+DEFPY_YANG(pim_bootstrap, pim_bootstrap_cmd,
+	   "[no] <ip|ipv6>$af pim <bsm|unicast-bsm$unicast>",
+	   NO_STR AF_STR PIM_STR
+	   "Take and pass on Bootstrap messages, as by default\n"
+	   "Exchange them by unicast with a new neighbor, as by default\n")
+{
+	struct edit *edit = edit_port(vty, af);
+
+	edit_set(edit, no ? "false" : NULL,
+		 unicast ? "unicast-bootstrap" : "bootstrap");
+	return edit_commit(edit);
+}
+
 DEFPY_YANG(pim_neighbor_policy, pim_neighbor_policy_cmd,
 	   "[no] <ip|ipv6>$af pim allowed-neighbors ![prefix-list WORD$name]",
 	   NO_STR AF_STR PIM_STR
@@ -169,6 +182,7 @@ void pim_interface_commands_init(void)
 	install_element(INTERFACE_NODE, &pim_join_prune_cmd);
 	install_element(INTERFACE_NODE, &pim_lan_delay_cmd);
 	install_element(INTERFACE_NODE, &pim_tracking_cmd);
+	install_element(INTERFACE_NODE, &pim_bootstrap_cmd);
 	install_element(INTERFACE_NODE, &pim_neighbor_policy_cmd);
 	install_element(INTERFACE_NODE, &pim_neighbor_limit_cmd);
 	install_element(INTERFACE_NODE, &multicast_boundary_cmd);

@@ -23,10 +23,9 @@ static int ignore(struct vty *vty, int argc, struct cmd_token *argv[])
 }
 
 DEFUN_HIDDEN(missing_on_interface, missing_on_interface_cmd,
-	     "[no] <ip|ipv6> <pim <active-active|bfd|bsm|unicast-bsm|use-source>|mroute> [WORD [WORD [WORD]]]",
+	     "[no] <ip|ipv6> <pim <active-active|bfd|use-source>|mroute> [WORD [WORD [WORD]]]",
 	     NO_STR AF_STR PIM_STR MISSING_STR MISSING_STR MISSING_STR
-	     MISSING_STR MISSING_STR MISSING_STR MISSING_STR MISSING_STR
-	     MISSING_STR)
+	     MISSING_STR MISSING_STR MISSING_STR MISSING_STR)
 {
 	return ignore(vty, argc, argv);
 }

@@ -33,6 +33,12 @@ static const struct show_column rp_columns[] = {
 	{},
 };
 
+static const char *const origin_names[PIM_ORIGIN_COUNT] = {
+	[PIM_ORIGIN_STATIC] = "Static",
+	[PIM_ORIGIN_BSR] = "BSR",
+	[PIM_ORIGIN_EMBEDDED] = "Embedded",
+};
+
 static const char *group_type(const struct pim *pim, struct addr group)
 {
 	return pim_is_ssm(pim, group) ? "SSM" : "ASM";
@@ -61,7 +67,7 @@ static void add_mapping(struct show *show, const struct pim *pim,
 		.policy = policy_label(rp->policy),
 		.interface = rp_interface(pim, mapping->rpf),
 		.i_am_rp = mapping->rpf->route.local,
-		.origin = "Static",
+		.origin = origin_names[mapping->origin],
 		.group_type = "ASM",
 	};
 
@@ -69,6 +75,8 @@ static void add_mapping(struct show *show, const struct pim *pim,
 		row.range = prefix2str(&rp->range, range, sizeof(range));
 		row.group_type = group_type(pim, addr_from_prefix(&rp->range));
 	}
+	if (mapping->bidirectional)
+		row.group_type = "BIDIR";
 	row.groups = rp->policy ? row.policy : row.range;
 	show_row(show, &row);
 }
@@ -178,7 +186,7 @@ DEFPY(show_pim_nexthop, show_pim_nexthop_cmd,
 struct group_row {
 	const char *ssm_groups;
 	const char *type;
-	const char *rp;
+	struct addr rp;
 };
 
 static const struct show_column ssm_range_columns[] = {
@@ -189,7 +197,7 @@ static const struct show_column ssm_range_columns[] = {
 
 static const struct show_column group_type_columns[] = {
 	SHOW_COLUMN(struct group_row, type, "Group type", "groupType"),
-	SHOW_COLUMN(struct group_row, rp, "RP", "rpAddress"),
+	SHOW_COLUMN(struct group_row, rp, "RP", "rpAddress", .optional = true),
 	{},
 };
 
@@ -209,8 +217,6 @@ DEFPY(show_pim_group_type, show_pim_group_type_cmd,
 {
 	const struct pim *pim = pim_router_named(af)->pim;
 	struct group_row row = { .ssm_groups = ssm_groups(pim) };
-	const struct pim_mapping *mapping = NULL;
-	char rp[INET6_ADDRSTRLEN];
 	struct route_filter filter;
 	struct show *show;
 
@@ -218,11 +224,8 @@ DEFPY(show_pim_group_type, show_pim_group_type_cmd,
 		return CMD_WARNING;
 	if (group_str) {
 		row.type = group_type(pim, filter.group);
-		if (!pim_is_ssm(pim, filter.group))
-			mapping = pim_mapping_for(pim, filter.group);
+		row.rp = pim_rp_for(pim, filter.group);
 	}
-	if (mapping)
-		row.rp = addr_format(mapping->config.address, rp);
 	show = show_begin(vty,
 			  group_str ? group_type_columns : ssm_range_columns,
 			  vrf, show_style(json, true));

@@ -203,6 +203,7 @@ struct interface_row {
 	uint32_t override_interval;
 	uint32_t prune_delay;
 	bool suppression;
+	bool bootstrap;
 	const char *neighbor_filter;
 	const char *boundary;
 	const char *boundary_out;
@@ -265,6 +266,10 @@ static const struct show_column interface_detail_columns[] = {
 		  "joinPruneOverrideInterval"),
 	INTERFACE(config.tracking_support, "Our T bit", "trackingSupport"),
 	INTERFACE(suppression, "Join suppression", "joinSuppression"),
+	INTERFACE(bootstrap, "Bootstrap messages", "bsmEnabled",
+		  .optional = true),
+	INTERFACE(config.unicast_bootstrap, "Unicast Bootstrap messages",
+		  "ucastBsmEnabled", .optional = true),
 	INTERFACE(boundary, "Boundary", "boundary"),
 	INTERFACE(boundary_out, "Outgoing boundary", "boundaryOil"),
 	INTERFACE(neighbor.address, NULL, "address", .nest = SHOW_OBJECT,
@@ -296,6 +301,7 @@ static void describe_settings(struct interface_row *row,
 		config->join_prune_holdtime, config->join_prune_interval);
 	row->hello_period = period_seconds(config->hello_interval);
 	row->join_prune_period = period_seconds(config->join_prune_interval);
+	row->bootstrap = !config->bsr_border;
 	row->neighbor_filter = policy_label(config->neighbor_filter);
 	row->boundary = policy_label(config->boundary);
 	row->boundary_out = policy_label(config->boundary_out);

@@ -154,6 +154,10 @@ static void write_port(const struct writer *out, const struct lyd_node *port)
 	write_periods(out, port);
 	if (tree_bool(port, "tracking-support", false))
 		write_line(out, "pim tracking-support");
+	if (!tree_bool(port, "bootstrap", true))
+		vty_out(out->vty, " no %s pim bsm\n", out->af);
+	if (!tree_bool(port, "unicast-bootstrap", true))
+		vty_out(out->vty, " no %s pim unicast-bsm\n", out->af);
 	write_settings(out, port, port_settings);
 }
 

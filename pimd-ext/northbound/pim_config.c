@@ -102,6 +102,9 @@ static struct pim_iface_config read_port(const struct lyd_node *port, int af)
 	config.tracking_support = tree_bool(port, "tracking-support",
 					    config.tracking_support);
 
+	config.bsr_border = !tree_bool(port, "bootstrap", true);
+	config.unicast_bootstrap = tree_bool(port, "unicast-bootstrap", true);
+
 	config.neighbor_filter = read_policy(port, "neighbor-policy", af);
 	config.max_neighbors = tree_uint(port, "neighbor-limit",
 					 config.max_neighbors);

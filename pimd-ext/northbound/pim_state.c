@@ -86,18 +86,42 @@ static void fill_statistics(struct lyd_node *pim)
 	}
 }
 
-/* An RP is as old as the oldest of its mappings. */
+static void add_expiration(struct lyd_node *node, const struct pim *pim,
+			   const struct pim_mapping *mapping)
+{
+	if (mapping->expiry == MSEC_NEVER)
+		state_str(node, "expiration", "not-set");
+	else
+		pim_state_timer(node, "expiration", pim, mapping->expiry);
+}
+
+/* An RP is as old as the oldest of its mappings, and lasts like the last. */
 static void add_rp(struct lyd_node *rp, const struct pim *pim,
 		   const struct pim_mapping *mapping)
 {
 	struct lyd_node *node = state_node(
 		rp, PIM_PATH(pim->family, "rp-list/", "-rp[%s][%s]"),
 		addr_str(mapping->config.address), "ietf-pim-sm:rp-sm");
-	uint64_t age = pim_age(pim, mapping->since) / 10;
+	const struct pim_mapping *other, *last = mapping;
+	msec_t since = mapping->since;
 
-	state_str(node, "info-source-type", "ietf-pim-rp:static");
-	state_uint(node, "up-time", MAX(age, tree_uint(node, "up-time", 0)));
-	state_str(node, "expiration", "not-set");
+	if (tree_find(node, "up-time"))
+		return;
+	frr_each (pim_mappings_const, &pim->mappings, other) {
+		if (other->rpf != mapping->rpf)
+			continue;
+		since = MIN(since, other->since);
+		if (other->expiry > last->expiry)
+			last = other;
+	}
+	if (last->origin == PIM_ORIGIN_BSR) {
+		state_str(node, "info-source-type", "ietf-pim-rp:bootstrap");
+		state_addr(node, "info-source-address", last->bsr);
+	} else if (last->origin == PIM_ORIGIN_STATIC) {
+		state_str(node, "info-source-type", "ietf-pim-rp:static");
+	}
+	pim_state_up_time(node, pim, since);
+	add_expiration(node, pim, last);
 }
 
 static void add_range(struct lyd_node *rp, const struct pim *pim,
@@ -111,7 +135,7 @@ static void add_range(struct lyd_node *rp, const struct pim *pim,
 		addr_str(mapping->config.address));
 
 	pim_state_up_time(node, pim, mapping->since);
-	state_str(node, "expiration", "not-set");
+	add_expiration(node, pim, mapping);
 }
 
 /* The groups that a rule names, if they make a prefix. */
@@ -162,6 +186,8 @@ static void fill_rps(struct lyd_node *instance)
 	frr_each (pim_mappings_const, &pim->mappings, mapping) {
 		struct lyd_node *rp = state_node(instance, "rp");
 
+		if (mapping->bidirectional)
+			continue;
 		add_rp(rp, pim, mapping);
 		add_mapping(rp, pim, mapping);
 	}

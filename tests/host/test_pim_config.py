@@ -221,6 +221,19 @@ def test_an_interface_interval_beats_the_instance_even_at_the_default(console):
     assert console.in_effect("ip")["joinPrunePeriod"] == 5
 
 
+@pytest.mark.parametrize("word, key", [("bsm", "bsmEnabled"),
+                                       ("unicast-bsm", "ucastBsmEnabled")])
+def test_bootstrap_messages_can_be_turned_off(console, names, word, key):
+    line = spell(f" pim {word}", names)
+    console.set(spell(" pim", names))
+    console.set(line, "no")
+    assert f"\n no{line}\n" in console.command("show running-config")
+    assert key not in console.in_effect(names["ip"])
+    console.set(line)
+    assert word not in console.command("show running-config")
+    assert console.in_effect(names["ip"])[key]
+
+
 def test_top_level_lines_keep_their_meaning_without_exit(console):
     console.type("interface to-host", "ip pim", "ip pim join-prune-interval 5",
                  "interface to-host", "ip pim ssm prefix-list S")

@@ -16,7 +16,7 @@ from netlab import CommandError, Network, wait_for, wire
 from pim_model import PIM, Model, leaves_in, pim_of
 from probe import Probe
 
-GRAFT = 6
+BOOTSTRAP, GRAFT = 4, 6
 SPARSE, WILDCARD, RPT = 4, 2, 1
 
 
@@ -46,17 +46,8 @@ class Family:
         return bytes([1 if self.number == 4 else 2, 0]) + mask + packed
 
     def send(self, host, kind, body):
-        if self.number == 4:
-            wire.inject(host.interface, wire.ALL_PIM_ROUTERS,
-                        socket.IPPROTO_PIM, wire.pim(kind, body))
-            return
-        index = host.interface.index
-        with host.socket(socket.AF_INET6, socket.SOCK_RAW,
-                         socket.IPPROTO_PIM) as sock:
-            sock.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_CHECKSUM, 2)
-            sock.bind((host.interface.link_local, 0, 0, index))
-            sock.sendto(bytes([0x20 | kind, 0, 0, 0]) + body,
-                        ("ff02::d", 0, 0, index))
+        wire.inject_pim(host.interface, self.number,
+                        wire.pim(host.interface, self.number, kind, body))
 
     def hello(self, host, options):
         self.send(host, wire.HELLO, b"".join(
@@ -101,6 +92,10 @@ def converse(net, family):
     wait_for("the Join to the source", lambda: "Joined" == router.json(
         f"show {family.ip} pim upstream {family.ssm} json").get(
             family.ssm, {}).get(family.source, {}).get("joinState"))
+    family.send(up, BOOTSTRAP, b"".join([
+        struct.pack("!HBB", 1, 30, 64), family.encode(rp),
+        family.encode(family.group + "2", 0), struct.pack("!BB2x", 1, 1),
+        family.encode(family.secondary), struct.pack("!HBx", 900, 0)]))
     family.send(down, wire.ASSERT, b"".join([
         family.encode(family.group, 0), family.encode(rp),
         struct.pack("!II", 0x80000000 | 200, 200)]))
@@ -297,14 +292,22 @@ def test_filters(net, family, show):
 def test_rps(net, family, show):
     address = net["up"].address(family.number)
     rp = instance(net, family)["ietf-pim-rp:rp"]
-    has(*rp["rp-list"][f"{family.name}-rp"],
-        {"rp-address": address, "info-source-type": "ietf-pim-rp:static"})
-    has(*rp["rp-mappings"][f"{family.name}-rp"],
-        {"rp-address": address, "group-range": family.all_groups})
+    listed, mapped = ({entry["rp-address"]: entry
+                       for entry in rp[name][f"{family.name}-rp"]}
+                      for name in ("rp-list", "rp-mappings"))
+    has(listed[address], {"info-source-type": "ietf-pim-rp:static",
+                          "expiration": "not-set"})
+    has(mapped[address], {"group-range": family.all_groups})
+    has(listed[family.secondary], {"info-source-type": "ietf-pim-rp:bootstrap",
+                                   "info-source-address": address})
+    assert 700 < mapped[family.secondary]["expiration"] <= 900
+    has(*show("pim rp-info")[family.secondary], {"source": "BSR"})
     has(*show("pim rp-info")[address],
         {"group": family.all_groups, "outboundInterface": "to-up",
          "iAmRP": False, "source": "Static"})
-    assert show(f"pim rp-info {family.all_groups}") == show("pim rp-info")
+    assert list(show(f"pim rp-info {family.all_groups}")) == [address]
+    assert show(f"pim group-type {family.group}2") == {
+        "groupType": "ASM", "rpAddress": family.secondary}
     assert show(f"pim group-type {family.ssm}") == {"groupType": "SSM"}
 
 
@@ -386,7 +389,8 @@ def test_every_kind_of_notification_is_sent_and_valid(net, model, tmp_path):
     inner = struct.pack("!BBHI2BH", 0x45, 0, 20, 0, 9, 17, 0) + b"".join(
         map(socket.inet_aton, (family.source, family.group)))
     wire.inject(down.interface, router[down].address(), socket.IPPROTO_PIM,
-                wire.pim(wire.REGISTER, b"\x40\0\0\0" + inner))
+                wire.pim(down.interface, 4, wire.REGISTER,
+                         b"\x40\0\0\0" + inner))
 
     def heard():
         return {(event["path"].split("-")[-2], event["leaves"]["event-type"])

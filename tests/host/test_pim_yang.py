@@ -70,6 +70,7 @@ EVERYTHING = document(
             "hello-interval": 3, "hello-holdtime": 105, "jp-interval": 60,
             "jp-holdtime": "infinity", "override-interval": 4,
             "propagation-delay": 5, ":tracking-support": True,
+            ":bootstrap": False, ":unicast-bootstrap": False,
             ":neighbor-policy": "F", ":neighbor-limit": 6,
             ":boundary-policy": "B", ":outgoing-boundary-policy": "O"}),
         entry(6, {"hello-multiplier": 3, "hello-interval": "not-set",
