@@ -18,6 +18,17 @@ bool membership_cli_check_interface(struct vty *vty, int family,
 	return false;
 }
 
+bool membership_cli_parse_group(struct vty *vty, int family, const char *text,
+				struct addr *group)
+{
+	if (!text || (addr_parse(text, group) && addr_is_multicast(*group) &&
+		      addr_family(*group) == family))
+		return true;
+	vty_out(vty, "%% %s is not a multicast group of %s\n", text,
+		membership_protocol_name(family));
+	return false;
+}
+
 struct membership_interface *
 membership_cli_next(int family, const char *name,
 		    const struct membership_interface *previous)
@@ -51,13 +62,9 @@ static int clear_groups(struct vty *vty, int family, const char *vrf,
 	struct addr group = ADDR_ANY, source = ADDR_ANY;
 
 	if (!show_vrf_is_served(vty, vrf) ||
-	    !membership_cli_check_interface(vty, family, name))
+	    !membership_cli_check_interface(vty, family, name) ||
+	    !membership_cli_parse_group(vty, family, group_text, &group))
 		return CMD_WARNING;
-	if (group_text &&
-	    !(addr_parse(group_text, &group) && addr_is_multicast(group))) {
-		vty_out(vty, "%% %s is not a multicast group\n", group_text);
-		return CMD_WARNING;
-	}
 	if (source_text &&
 	    !(addr_parse(source_text, &source) && addr_is_unicast(source))) {
 		vty_out(vty, "%% %s is not a unicast address\n", source_text);

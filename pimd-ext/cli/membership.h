@@ -34,6 +34,10 @@ void membership_write_interface(struct vty *vty, const struct lyd_node *root,
 bool membership_cli_check_interface(struct vty *vty, int family,
 				    const char *name);
 
+/* Likewise for a group. A NULL @text leaves @group alone. */
+bool membership_cli_parse_group(struct vty *vty, int family, const char *text,
+				struct addr *group);
+
 /* The interface after @previous by name; with a @name, that one alone. */
 struct membership_interface *
 membership_cli_next(int family, const char *name,

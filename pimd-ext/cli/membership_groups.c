@@ -325,7 +325,10 @@ DEFPY(show_membership_groups, show_membership_groups_cmd,
 
 	if (!json && !membership_cli_check_interface(vty, listing.family, name))
 		return CMD_WARNING;
-	if (group_str && addr_parse(group_str, &address)) {
+	if (!membership_cli_parse_group(vty, listing.family, group_str,
+					&address))
+		return CMD_WARNING;
+	if (group_str) {
 		only = addr_to_host_prefix(address);
 		listing.groups = &only;
 	}

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import pytest
 
+from membership_rig import lan, membership_network
 from msdp_fixtures import running_star, star
 
-__all__ = ["running_star", "star"]
+__all__ = ["lan", "membership_network", "running_star", "star"]
 
 
 @pytest.fixture(scope="session")

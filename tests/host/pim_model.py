@@ -34,13 +34,15 @@ def leaves_in(value, path=""):
 
 
 class Model:
-    def __init__(self, top, ietf):
+    """PIM's, unless told of other modules: the IETF's, and ours by name."""
+
+    def __init__(self, top, ietf, features=FEATURES, ours="pim"):
         self.command = [
             "yanglint", "-p", ietf, "--present",
-            *(f"-F{name}:{features}" for name, features in FEATURES.items()),
+            *(f"-F{name}:{words}" for name, words in features.items()),
             *(ietf / f"{name}.yang" for name in
-              ("ietf-routing", "ietf-ip", "iana-if-type", *FEATURES)),
-            *sorted(top.glob("yang/frr-mcast-pim*.yang"))]
+              ("ietf-routing", "ietf-ip", "iana-if-type", *features)),
+            *sorted(top.glob(f"yang/frr-mcast-{ours}*.yang"))]
 
     def _run(self, *arguments):
         done = subprocess.run([*self.command, *arguments], text=True,
@@ -56,10 +58,10 @@ class Model:
         self._run("-t", kind, *(["-O", folder / "state.json"] * bool(state)),
                   folder / "document.json")
 
-    def leaves(self, config):
-        """The paths below the pim container of configuration, or of state."""
+    def leaves(self, config, container=PIM):
+        """The paths below a container, of configuration, or of state."""
         found, path = set(), {}
-        text = self._run("-f", "info", "-P", PIM)
+        text = self._run("-f", "info", "-P", container)
         for indent, keyword, word in re.findall(
                 r"(?m)^( *)(container|list|leaf-list|leaf|choice|config) "
                 r"([\w-]+)(?: {|;)$", text):
