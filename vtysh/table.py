@@ -35,6 +35,12 @@ TEMPLATE = """\
 #include "vtysh/vtysh.h"
 
 {definitions}
+/* FRR's vtysh leaves its memory to exit(). */
+int __lsan_is_turned_off(void)
+{{
+\treturn 1;
+}}
+
 void vtysh_init_frr_cmd(void);
 
 void vtysh_init_cmd(void)

@@ -21,14 +21,17 @@ static char *file_read;
 
 /*
  * With -d, libfrr's parent process reports success if its socket to us closes
- * before our exit status is ready. A child holds the socket a moment longer.
+ * before our exit status is ready. A child holds the socket until it is.
  */
 static void let_parent_see_failure(void)
 {
-	if (info.daemon_mode && frr_is_after_fork && fork() == 0) {
-		usleep(100000);
-		_exit(EXIT_SUCCESS);
-	}
+	pid_t failed = getpid();
+
+	if (!info.daemon_mode || !frr_is_after_fork || fork() != 0)
+		return;
+	while (getppid() == failed)
+		usleep(1000);
+	_exit(EXIT_SUCCESS);
 }
 
 void daemon_fail(const char *format, ...)
@@ -82,8 +85,11 @@ static const char *own_file(void)
 	return access(integrated, F_OK) == 0 ? NULL : config_default;
 }
 
-/* A file that does not open is left to libfrr, which tries its backup. */
-static int read_configuration(struct thread_master *master)
+/*
+ * Comes before detaching, so that errors reach the terminal. A file that does
+ * not open is left to libfrr, which tries its backup.
+ */
+static void read_configuration(void)
 {
 	const char *path = own_file();
 	FILE *file = path ? fopen(path, "r") : NULL;
@@ -93,7 +99,7 @@ static int read_configuration(struct thread_master *master)
 		daemon_fail("cannot read %s as user %s: %s", path,
 			    daemon_privs.user, safe_strerror(errno));
 	if (!file)
-		return 0;
+		return;
 
 	whole = mgmt_read_file(file, path);
 	(void)fclose(file);
@@ -102,7 +108,6 @@ static int read_configuration(struct thread_master *master)
 
 	file_read = realpath(path, NULL);
 	info.config_file = "/dev/null";
-	return 0;
 }
 
 /* libfrr would have `write file` save to the file that it read itself. */
@@ -164,11 +169,13 @@ void daemon_main(const struct daemon *daemon, int argc, char **argv)
 	daemon->init();
 	mgmt_init();
 
-	hook_register(frr_config_pre, read_configuration);
 	hook_register(frr_config_post, remember_file);
+	if (info.dryrun)
+		read_configuration();
 	frr_config_fork();
 	daemon->start();
 	mgmt_start();
+	read_configuration();
 	frr_run(loop_master());
 	exit(EXIT_FAILURE);
 }

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <stdbool.h>
 #include <string.h>
 
 #include "lib/mgmt/lines.h"
@@ -17,13 +18,10 @@ static int next_byte(FILE *file)
 	return '\n';
 }
 
-static char *give_up(char *line, int size, FILE *file)
+static bool starts_as_utf16(const char *line, size_t length)
 {
-	while (!ferror(file) && getc(file) != EOF)
-		continue;
-	snprintf(line, size,
-		 "(a zero byte, as in UTF-16; save the file as UTF-8)\n");
-	return line;
+	return length >= 2 &&
+	       (!memcmp(line, "\xff\xfe", 2) || !memcmp(line, "\xfe\xff", 2));
 }
 
 char *config_line(char *line, int size, FILE *file)
@@ -34,8 +32,6 @@ char *config_line(char *line, int size, FILE *file)
 	int byte;
 
 	while ((byte = next_byte(file)) != EOF && byte != '\n') {
-		if (!byte)
-			return give_up(line, size, file);
 		if (length < limit)
 			line[length] = (char)byte;
 		if (++length == 3 && !memcmp(line, BYTE_ORDER_MARK, 3))
@@ -44,10 +40,17 @@ char *config_line(char *line, int size, FILE *file)
 	if (byte == EOF && !length)
 		return NULL;
 
-	if (length > limit)
+	if (starts_as_utf16(line, length)) {
+		while (getc(file) != EOF)
+			continue;
+		snprintf(line, size, "(UTF-16; save the file as UTF-8)\n");
+	} else if (length > limit) {
 		snprintf(line, size, "(a line of more than %zu bytes)\n",
 			 limit);
-	else
+	} else if (memchr(line, '\0', length)) {
+		snprintf(line, size, "(a line with a zero byte)\n");
+	} else {
 		memcpy(line + length, "\n", 2);
+	}
 	return line;
 }

@@ -9,7 +9,7 @@
  * As fgets(), but lines may end in LF, CRLF or CR and are given an LF, and a
  * byte-order mark is dropped. What cannot be a command comes back as a remark
  * in parentheses, for the caller to report like any unknown one: a line that
- * does not fit, or all the rest of a file that is not text.
+ * does not fit or is not text, or the whole of a file in UTF-16.
  */
 char *config_line(char *line, int size, FILE *file);
 

@@ -96,11 +96,13 @@ def test_pimd_names_what_the_kernel_lacks(launch, arguments):
 
 
 def test_a_daemon_detaches_and_refuses_a_twin(launch):
-    path = save("\n".join(MSDP))
-    assert launch("msdpd", "--daemon", "-f", path) == (0, [])
+    path = save("\n".join([*MSDP, "nonsense"]))
+    status, lines = launch("msdpd", "--daemon", "-f", path)
     pid = int(Path("/run/frr/r1/msdpd.pid").read_text())
     handle = os.pidfd_open(pid)
     try:
+        assert status == 0
+        assert lines[0].endswith(':3: Left out "nonsense": Unknown command')
         assert f"Uid:\t{getpwnam('frr').pw_uid}\t" \
             in Path(f"/proc/{pid}/status").read_text()
         status, lines = launch("msdpd")
@@ -161,7 +163,7 @@ def test_each_daemon_saves_to_its_own_file(router):
         assert f"own-{name}.conf" in router.show("write file", name)
         router.daemons[name].stop()
         router.daemons[name].start()
-    wait_for("the files to be read", lambda: trees(router) == before)
+    assert trees(router) == before
 
 
 def test_vtysh_loads_the_rest_of_a_file_and_fails(router):
@@ -206,3 +208,16 @@ def test_daemons_outlive_a_hangup_and_wait_for_zebra(net):
     for name in NAMES:
         wait_for("the connection",
                  lambda: "Connected to zebra" in router.daemons[name].log())
+
+
+def test_the_documented_requests_for_state(router):
+    router.configure(*MSDP, "interface lo", "ip pim", *PIM)
+    state = router.vtysh("show yang operational-data "
+                         "//ietf-pim-base:interface[name='lo'] pimd")
+    assert '"oper-status": "up"' in state and "absent" not in state
+    assert "{" in router.vtysh(
+        "show yang operational-data /ietf-routing:routing//ietf-msdp:sa-cache "
+        "msdpd")
+    assert "module ietf-msdp" in router.vtysh(
+        "show yang module ietf-msdp yang msdpd")
+    assert "ietf-igmp-mld" in router.vtysh("show yang module pimd")

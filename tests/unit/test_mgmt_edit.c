@@ -266,7 +266,7 @@ static void what_is_not_a_line_is_not_run(void **state)
 		 "");
 	assert_false(read_file(text, strlen(text)));
 	assert_false(read_file("tag b\0c\ntag d\n", 14));
-	assert_config("tag a\n");
+	assert_config("tag a\ntag d\n");
 }
 
 int main(void)
