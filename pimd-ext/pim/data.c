@@ -176,8 +176,10 @@ static void switch_trees(struct pim_route *sg, slot_t slot, const uint8_t *data,
 {
 	bool silent = pim_old_tree_is_silent(sg);
 
-	if (data && !silent && pim_handover_stray(sg, data, header))
+	if (data && !silent && pim_handover_stray(sg, data, header)) {
+		note_packet(sg, slot);
 		return;
+	}
 	packet_arrived(sg, slot);
 	pim_evaluate(sg);
 	if (data && silent)
@@ -185,6 +187,14 @@ static void switch_trees(struct pim_route *sg, slot_t slot, const uint8_t *data,
 			  ifset_minus(pim_inherited_olist_sg(sg),
 				      ifset_of(slot)),
 			  data, header, 0);
+}
+
+static bool has_won(const struct pim_route *sg, slot_t slot)
+{
+	const struct pim_branch *branch =
+		pim_branch_find(sg->spt_bit ? sg : &sg->group->star, slot);
+
+	return branch && branch->contest && !branch->contest->winner;
 }
 
 /*
@@ -211,7 +221,8 @@ static void unmask_strays(struct pim_route *sg, slot_t reported)
 		const struct pim_iface *iface = pim_iface_at(pim, slot);
 
 		if (iface && slot != reported &&
-		    pim_neighbors_count(&iface->neighbors))
+		    pim_neighbors_count(&iface->neighbors) &&
+		    !has_won(sg, slot))
 			pim_assert_on_data(sg, slot);
 	}
 }

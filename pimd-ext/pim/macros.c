@@ -188,6 +188,16 @@ struct ifset pim_prunes_sg_rpt(const struct pim_route *sg)
 	return set;
 }
 
+struct ifset pim_local_receivers(const struct pim_route *route)
+{
+	struct ifset set = {};
+
+	pim_branch_each (route, branch)
+		if (branch->local == INTEREST_INCLUDE && !is_ssm_star(route))
+			ifset_add(&set, branch->slot);
+	return set;
+}
+
 /* The interface has members, for whom we are the DR or the Assert winner. */
 static bool serves_members(const struct pim_route *route,
 			   const struct pim_branch *branch)
@@ -246,10 +256,31 @@ struct ifset pim_inherited_olist_sg_rpt(const struct pim_route *sg)
 	return ifset_minus(inheritance(sg), lost_assert_sg_rpt(sg));
 }
 
+/*
+ * Beyond the RFC, the winner for a source serves the link's (*,G) members too.
+ * The loser has pruned the source, which may take away our own reason to send.
+ */
+static struct ifset adopted_members(const struct pim_route *sg)
+{
+	struct ifset set = {};
+
+	pim_branch_each (sg, branch)
+		if (is_winner(branch) && branch->local != INTEREST_EXCLUDE &&
+		    ifset_has(sg->group->shared.members, branch->slot) &&
+		    iface_at(sg, branch->slot))
+			ifset_add(&set, branch->slot);
+	return within_boundaries(sg, set);
+}
+
+static struct ifset source_tree_olist(const struct pim_route *sg)
+{
+	return ifset_plus(joins_and_members(sg), adopted_members(sg));
+}
+
 struct ifset pim_inherited_olist_sg(const struct pim_route *sg)
 {
 	return ifset_minus(ifset_plus(pim_inherited_olist_sg_rpt(sg),
-				      joins_and_members(sg)),
+				      source_tree_olist(sg)),
 			   pim_lost_assert(sg));
 }
 
@@ -284,6 +315,12 @@ static bool should_switch_to_spt(const struct pim_route *sg)
 	struct ifset members = ifset_minus(sg->group->shared.include,
 					   pim_exclude(sg));
 
+	/*
+	 * An Assert winner that comes and goes may be forwarding only for the
+	 * RP, which leaves whenever our Prune(S,G,rpt) reaches it.
+	 */
+	if (sg->rpt_diverted && sg->diversion_ended && !rpt_olist_is_empty(sg))
+		return true;
 	return sg->group->switch_to_spt &&
 	       !ifset_is_empty(ifset_plus(members, pim_include(sg)));
 }
@@ -376,7 +413,7 @@ bool pim_could_assert(const struct pim_route *route, slot_t slot)
 	if (pim_route_is_star(route))
 		return ifset_has(joins_and_members(route), slot);
 	return route->spt_bit && ifset_has(ifset_plus(inheritance(route),
-						      joins_and_members(route)),
+						      source_tree_olist(route)),
 					   slot);
 }
 

@@ -14,6 +14,7 @@
 /* 4.1.5 */
 struct ifset pim_joins(const struct pim_route *route);
 struct ifset pim_prunes_sg_rpt(const struct pim_route *sg);
+struct ifset pim_local_receivers(const struct pim_route *route);
 struct ifset pim_include(const struct pim_route *route);
 struct ifset pim_exclude(const struct pim_route *sg);
 struct ifset pim_immediate_olist(const struct pim_route *route);

@@ -64,6 +64,7 @@ static bool same_inheritance(const struct pim_inheritance *a,
 	return ifset_equal(a->joins, b->joins) &&
 	       ifset_equal(a->include, b->include) &&
 	       ifset_equal(a->lost_assert, b->lost_assert) &&
+	       ifset_equal(a->members, b->members) &&
 	       a->rpf_prime == b->rpf_prime && a->rp_slot == b->rp_slot &&
 	       a->i_am_rp == b->i_am_rp && a->has_tunnel == b->has_tunnel &&
 	       a->join_desired == b->join_desired;
@@ -83,6 +84,7 @@ static void bequeath(struct pim_group *group)
 		.joins = pim_joins(star),
 		.include = pim_include(star),
 		.lost_assert = pim_lost_assert(star),
+		.members = pim_local_receivers(star),
 		.rpf_prime = pim_rpf_prime(star),
 		.rp_slot = pim_rpf_interface(star),
 		.i_am_rp = pim_i_am_rp(group),

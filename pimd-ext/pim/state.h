@@ -235,7 +235,9 @@ struct pim_route {
 	bool upstream_won_assert : 1;
 	bool spt_bit : 1;
 	bool rpt_pruned : 1;
+	/* RPF'(S,G,rpt) is not RPF'(*,G); and it has been so before. */
 	bool rpt_diverted : 1;
+	bool diversion_ended : 1;
 	bool installed : 1;
 	bool unwanted : 1;
 	bool handover_spent : 1;
@@ -250,6 +252,8 @@ struct pim_inheritance {
 	struct ifset joins;
 	struct ifset include;
 	struct ifset lost_assert;
+	/* Where there are members, whoever serves them. */
+	struct ifset members;
 	/* RPF'(*,G). */
 	struct pim_neighbor *rpf_prime;
 	slot_t rp_slot;

@@ -153,16 +153,18 @@ static void update_join(struct pim_route *route, msec_t now)
 
 /*
  * Beyond the RFC, the bit is cleared when the source tree is cut off above us,
- * so that the shared tree takes over. SSM has no other tree to wait on.
+ * so that the shared tree takes over. SSM has no other tree to wait on. Nor has
+ * the first hop, whose Prune(S,G,rpt) would otherwise come and go with Asserts.
  */
 static void update_spt_bit(struct pim_route *sg, bool had_upstream)
 {
-	bool cut_off = had_upstream && !sg->upstream &&
-		       !pim_directly_connected(sg);
+	bool connected = pim_directly_connected(sg);
+	bool cut_off = had_upstream && !sg->upstream && !connected;
+	bool wanted = sg->joined || (connected && pim_keepalive_running(sg));
 
 	if (sg->group->ssm)
 		sg->spt_bit = sg->joined;
-	else if (!sg->joined || cut_off || pim_rpf_interface(sg) == SLOT_NONE)
+	else if (!wanted || cut_off || pim_rpf_interface(sg) == SLOT_NONE)
 		sg->spt_bit = false;
 }
 
@@ -178,6 +180,7 @@ static void update_rpt(struct pim_route *sg, msec_t now)
 		send_to(upstream, sg, PIM_TREE_SG_RPT, !pruned);
 	if (sg->rpt_diverted && !diverted && is_alive(upstream))
 		hasten(&sg->override_due, upstream);
+	sg->diversion_ended |= sg->rpt_diverted && !diverted;
 	sg->rpt_pruned = pruned;
 	sg->rpt_diverted = diverted;
 

@@ -223,6 +223,7 @@ bool sim_kernel_install(void *host, struct addr source, struct addr group,
 		return false;
 	if (!entry)
 		entry = entry_new(router, source, group);
+	router->actions++;
 	entry->forwarding = *forwarding;
 	entry->last_use = sim_now(router->sim);
 	sim_trace_entry(router, source, group, forwarding);
@@ -248,6 +249,7 @@ void sim_kernel_remove(void *host, struct addr source, struct addr group)
 		fail_msg("no entry (%s,%s)", addr_str(source), addr_str(group));
 		return;
 	}
+	entry->router->actions++;
 	sim_trace_entry(host, source, group, NULL);
 	entry_free(entry);
 }

@@ -16,13 +16,16 @@ static void send_pim(void *host, const struct link *link,
 		.source = packet->source,
 		.destination = packet->destination,
 		.protocol = IPPROTO_PIM,
-		.ttl = port ? 1 : IPDEFTTL,
+		.ttl = packet->ttl
+			       ?: port ? 1
+				       : IPDEFTTL,
 		.traffic_class = packet->traffic_class,
 		.payload_length = packet->length,
 	};
 
 	if (router->crashing)
 		return;
+	router->actions++;
 	sim_log_add(router, port ? port->link : NULL, packet);
 	sim_send_ip(router, port, header, packet->bytes);
 }

@@ -135,6 +135,8 @@ struct sim_router {
 	struct sim_static_route *static_routes;
 
 	unsigned int upcalls;
+	/* Messages sent, and entries installed or removed. */
+	unsigned int actions;
 	unsigned int events[PIM_EVENT_INVALID_REGISTER + 1];
 	/* Its pointers are not to be followed. */
 	struct pim_event last_event;

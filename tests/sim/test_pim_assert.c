@@ -167,9 +167,29 @@ static const struct script rules[] = {
 	  "E: hello priority 9", IS_W },
 };
 
+/* Each of these ends a cycle that the RFC's rules would go round for ever. */
+static const struct script departures[] = {
+	{ "the winner for a source adopts the link's members",
+	  "E: hello priority 9; include * on down;" ON_SPT "D: data",
+	  "E: Prune(S,G) to R; wait 4",
+	  "reach(A) = down; mark; forget * on down; sent(down) = AssertCancel(S,G); reach(A) = nothing" },
+	{ "but not those that exclude it",
+	  "E: hello priority 9; include * on down; exclude S on down;" ON_SPT
+	  "D: data",
+	  "E: Prune(S,G) to R; wait 4", "reach(A) = nothing" },
+	{ "a first hop that loses keeps its Prune(S,G,rpt)",
+	  "source on side; route RP via E 1/1; include * on down; P: data; upstream_rpt() = P",
+	  "E: Assert(S,G) 0/0",
+	  "reach(P) = nothing; upstream_rpt() = P; sent(down) = nothing; E: AssertCancel(S,G); reach(P) = down" },
+	{ "a winner that comes and goes is joined",
+	  "F: Join(*,G) to R; B: Assert(S,G) 1/1; B: data; upstream(S) = NJ; B: AssertCancel(S,G); wait 3",
+	  "B: Assert(S,G) 1/1; B: data",
+	  "sent(up) = Join(S,G) Prune(S,G,rpt) to B" },
+};
+
 int main(void)
 {
 	return BENCH_RUN(figures_8_and_9) + BENCH_RUN(between_the_trees) +
-		       BENCH_RUN(rules) >
+		       BENCH_RUN(rules) + BENCH_RUN(departures) >
 	       0;
 }

@@ -23,6 +23,12 @@ static const struct script rules[] = {
 	  "keepalive() = 210; sent(side) = Join(S,G) to P; spt() = false; reach(A) = down; sent(up) = nothing" },
 	{ "the switch completes", LAST_HOP "A: data", "P: data; wait 0.5",
 	  "spt() = true; sent(up) = Prune(S,G,rpt) to A; reach(P) = down; reach(A) = nothing" },
+	{ "the first packet of the source tree starts the keepalive",
+	  TRANSIT "D: Join(S,G) to R; A: data", "P: data; wait 0.5",
+	  "spt() = true; D: Prune(S,G) to R; wait 5; reach(P) = far" },
+	{ "the shared tree takes over when RPF'(S,G) is lost",
+	  LAST_HOP "A: data; P: data; wait 1", "P: hello holdtime 0",
+	  "sent(up) = Join(S,G,rpt) to A; reach(A) = down" },
 	{ "a member who comes later causes the switch",
 	  TRANSIT "A: data; wait 5", "include * on down; A: data",
 	  "sent(side) = Join(S,G) to P" },
@@ -93,6 +99,74 @@ static void switch_can_be_off_for_all_groups_or_some(struct sim *sim)
 					      sim_prefix(bench.group, 0));
 	bench_play(&bench,
 		   "rp RP; reach(A) = down; sent(side) = Join(S,G) to P");
+}
+
+/* Linux reports one wrong interface in 3 s, and here it is always "far". */
+static void strays_cannot_hide_the_source_tree(struct sim *sim)
+{
+	struct bench bench = bench_new(sim);
+
+	bench_play(&bench, LAST_HOP);
+	for (int i = 0; i < 10; i++)
+		bench_play(&bench, "A: data; F: data; P: data; wait 3.1");
+	bench_play(&bench, "spt() = true");
+}
+
+static void strays_cannot_hide_a_rival(struct sim *sim)
+{
+	struct bench bench = bench_new(sim);
+
+	bench_play(&bench, "include S on down");
+	for (int i = 0; i < 20; i++)
+		bench_play(&bench, "A: data; F: data; wait 3.1");
+	bench_play(&bench, "sent(down) = nothing");
+	for (int i = 0; i < 40; i++)
+		bench_play(&bench, "A: data; F: data; D: data; wait 3.1");
+	bench_play(&bench, "sent(down) = Assert(S,G) 110/30");
+}
+
+static void send_join_to(struct bench *bench, const char *peer,
+			 struct addr upstream)
+{
+	struct pim_join_prune_entry join = { bench->group, bench->source,
+					     PIM_TREE_SG, true };
+	struct pim_join_prune_writer writer;
+	uint8_t buffer[128];
+
+	/* The upstream address, which follows six bytes in, may have no family.
+	 */
+	pim_join_prune_begin(&writer, wire_writer(buffer, sizeof(buffer)),
+			     bench->source, 210);
+	addr_to_bytes(bench->sim->family, upstream, buffer + 6);
+	pim_join_prune_add(&writer, &join);
+	peer_multicast(bench_peer(bench, peer), &writer.out);
+	bench_play(bench, "wait 0.1");
+}
+
+static void join_may_name_another_address_of_ours_or_none(struct sim *sim)
+{
+	struct bench bench = bench_new(sim);
+	struct addr secondary = sim_address(sim, 99, 1);
+
+	send_join_to(&bench, "D", ADDR_ANY);
+	send_join_to(&bench, "F", ADDR_ANY);
+	bench_play(&bench, "reach(A) = far");
+	sim_port_add_address(sim_port(bench.router, bench.down), secondary,
+			     sim_prefix(secondary, 8));
+	send_join_to(&bench, "D", secondary);
+	bench_play(&bench, "reach(A) = down far");
+}
+
+static void stopping_prunes_upstream_first(struct sim *sim)
+{
+	struct bench bench = bench_new(sim);
+
+	bench_play(&bench, APART "F: Join(*,G) Join(S,G) to R; mark");
+	sim_port(bench.router, bench.side)->pim_enabled = false;
+	sim_router_configure(bench.router);
+	bench_play(&bench, "sent(side) = Prune(S,G) to P; sent(up) = nothing");
+	sim_router_stop(bench.router);
+	bench_play(&bench, "sent(up) = Prune(*,G) to A");
 }
 
 static void ssm_source_is_not_registered(struct sim *sim)
@@ -204,12 +278,12 @@ static void longest_range_gives_the_rp(struct sim *sim)
 	struct addr third = sim_address(sim, 200, 13);
 
 	bench_play(&bench, "route RP2 via P 1/1; include * on down; mark");
-	router->rps[1] = (struct pim_static_rp){ second,
-						 sim_prefix(bench.group, 4),
-						 NULL };
-	router->rps[2] = (struct pim_static_rp){ third,
-						 sim_prefix(bench.group, 8),
-						 NULL };
+	router->rps[1] = (struct pim_static_rp){
+		.address = second, .range = sim_prefix(bench.group, 4)
+	};
+	router->rps[2] = (struct pim_static_rp){
+		.address = third, .range = sim_prefix(bench.group, 8)
+	};
 	router->config.static_rp_count = 3;
 	sim_router_configure(router);
 	assert_addr_equal(rp_of(&bench, sim_group(sim, 15)), second);
@@ -294,6 +368,10 @@ int main(void)
 	const struct CMUnitTest details[] = {
 		SIM_TEST(joined_source_is_installed_before_its_data),
 		SIM_TEST(switch_can_be_off_for_all_groups_or_some),
+		SIM_TEST(strays_cannot_hide_the_source_tree),
+		SIM_TEST(strays_cannot_hide_a_rival),
+		SIM_TEST(join_may_name_another_address_of_ours_or_none),
+		SIM_TEST(stopping_prunes_upstream_first),
 		SIM_TEST(ssm_source_is_not_registered),
 		SIM_TEST(ssm_range_changes_under_live_state),
 		SIM_TEST(join_timers_can_be_set),

@@ -70,6 +70,8 @@ static const struct script at_the_dr[] = {
 	  "A: Register-Stop(S,G) from RP2", REGISTERS_TO("RP") },
 	{ "no RP, then one", "rp none;" IN_J, SILENT "rp RP",
 	  REGISTERS_TO("RP") },
+	{ "no route to the RP, then one", "route RP via nobody;" IN_J,
+	  SILENT "route RP via A 1/1", REGISTERS_TO("RP") },
 	{ "a remote source is not registered", "", "A: data",
 	  "sent(unicast) = nothing" },
 	{ "a local source on the wrong link is not registered", IN_NI,

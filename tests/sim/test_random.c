@@ -33,6 +33,9 @@ struct world {
 	struct sim_host *hosts[HOSTS_MAX];
 	size_t host_count;
 	struct addr groups[GROUPS];
+	int spt_never_percent;
+	/* Only some are, since the audit would repair what it overlooks. */
+	bool audited;
 	char fault[160];
 };
 
@@ -112,7 +115,7 @@ static void add_router(struct world *world)
 	router = sim_router(sim, name);
 	router->latency = between(world, 0, 5);
 	router->route_delay = between(world, 1, 100);
-	router->config.spt_never = chance(world, 25);
+	router->config.spt_never = chance(world, world->spt_never_percent);
 	if (!earlier)
 		add_link(world, router);
 	else if (chance(world, 40))
@@ -144,7 +147,9 @@ static void add_flow(struct world *world)
 		if (sim->flows[i]->host == host &&
 		    addr_equal(sim->flows[i]->group, group))
 			return;
-	sim_flow(host, group)->interval = between(world, 1000, 4000);
+	sim_flow(host, group)->interval = chance(world, 10)
+						  ? between(world, 100, 400)
+						  : between(world, 1000, 4000);
 }
 
 static void move_rp(struct world *world)
@@ -170,6 +175,8 @@ static void build(struct world *world)
 						  : sim_ssm_group(sim, i);
 		sim_alias(sim, world->groups[i], names[i]);
 	}
+	world->audited = chance(world, 50);
+	world->spt_never_percent = 50 * (int)between(world, 0, 2);
 	for (int64_t n = between(world, 2, 9); n; n--)
 		add_router(world);
 	for (int64_t n = between(world, 0, 3); n; n--)
@@ -253,6 +260,19 @@ static void restart(struct world *world)
 		sim_router_start(router);
 }
 
+static void toggle_pim(struct world *world)
+{
+	struct sim_port *port = any_port(world);
+
+	sim_trace(world->sim, 1, port->router->name, "toggles PIM on %s",
+		  port->link->name);
+	port->pim_enabled = false;
+	sim_router_configure(port->router);
+	sim_run(world->sim, between(world, 0, SECONDS(5)));
+	port->pim_enabled = true;
+	sim_router_configure(port->router);
+}
+
 static void clear_routes(struct world *world)
 {
 	struct sim_router *router = any_router(world);
@@ -270,6 +290,36 @@ static void change_dr_priority(struct world *world)
 	sim_router_configure(port->router);
 }
 
+#define fault(world, ...)                                                      \
+	do {                                                                   \
+		if (!*(world)->fault) {                                        \
+			snprintf((world)->fault, sizeof((world)->fault),       \
+				 __VA_ARGS__);                                 \
+			if ((world)->sim->trace)                               \
+				sim_dump((world)->sim);                        \
+		}                                                              \
+	} while (0)
+
+/* Evaluating all routes again finds work only if an input failed to mark one.
+ */
+static void check_up_to_date(struct world *world)
+{
+	struct sim *sim = world->sim;
+
+	sim_run(sim, 0);
+	for (size_t i = 0; i < sim->router_count; i++) {
+		struct sim_router *router = sim->routers[i];
+		unsigned int before = router->actions;
+
+		if (!router->pim)
+			continue;
+		pim_configure(router->pim, &router->config);
+		sim_run(sim, 0);
+		if (router->actions != before)
+			fault(world, "%s had put off work", router->name);
+	}
+}
+
 static void stir(struct world *world)
 {
 	static void (*const events[])(struct world * world) = {
@@ -278,7 +328,7 @@ static void stir(struct world *world)
 		leave,	     toggle_flow,  toggle_flow,
 		change_cost, change_cost,  flap_port,
 		change_loss, restart,	   change_dr_priority,
-		move_rp,     clear_routes,
+		move_rp,     clear_routes, toggle_pim,
 	};
 
 	for (int64_t n = between(world, 5, 50); n; n--) {
@@ -286,6 +336,8 @@ static void stir(struct world *world)
 		sim_run(world->sim,
 			between(world, 0,
 				chance(world, 50) ? 50 : SECONDS(30)));
+		if (world->audited)
+			check_up_to_date(world);
 	}
 }
 
@@ -305,16 +357,6 @@ static void heal(struct world *world)
 		sim_flow_start(sim->flows[i], sim->flows[i]->interval);
 	sim_trace(sim, 1, "plot", "healed");
 }
-
-#define fault(world, ...)                                                      \
-	do {                                                                   \
-		if (!*(world)->fault) {                                        \
-			snprintf((world)->fault, sizeof((world)->fault),       \
-				 __VA_ARGS__);                                 \
-			if ((world)->sim->trace)                               \
-				sim_dump((world)->sim);                        \
-		}                                                              \
-	} while (0)
 
 /* Whether the port's router takes the flow from there and sends it on. */
 static bool passes_on(struct sim_port *port, const struct sim_flow *flow)

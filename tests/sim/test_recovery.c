@@ -368,6 +368,74 @@ static void state_ages_out_on_time(struct sim *sim)
 		assert_int_equal(sim_entry_count(sim->routers[i]), 0);
 }
 
+enum step {
+	START_FIRST_HOP,
+	START_LAST_HOP,
+	GAIN_ADDRESS,
+	RAISE_LINK,
+	SET_RP,
+	JOIN,
+	SEND,
+	STEP_COUNT,
+};
+
+static void set_address(struct sim_port *port, bool present)
+{
+	const struct link *link = &port->system;
+
+	port->system.primary =
+		present ? link->addresses[link->address_count - 1].local
+			: ADDR_ANY;
+	sim_port_changed(port);
+}
+
+static void take_step(struct square *net, enum step step, bool forward)
+{
+	struct sim_router *router = step == START_FIRST_HOP ? net->first
+							    : net->last;
+
+	if (step == START_FIRST_HOP || step == START_LAST_HOP)
+		(forward ? sim_router_start : sim_router_stop)(router);
+	else if (step == GAIN_ADDRESS)
+		set_address(sim_port(net->last, net->receiver->port->link),
+			    forward);
+	else if (step == RAISE_LINK)
+		sim_link_set_up(net->direct, forward);
+	else if (step == SET_RP)
+		sim_set_rp(net->sim, forward ? net->middle->address : ADDR_ANY);
+	else if (step == JOIN)
+		(forward ? sim_join : sim_leave)(net->receiver,
+						 net->flow->group);
+	else if (forward)
+		sim_flow_start(net->flow, INTERVAL);
+	else
+		sim_flow_stop(net->flow);
+}
+
+static void any_order_of_starting_works(struct sim *sim)
+{
+	struct square net = square_new(sim, false);
+	enum step order[STEP_COUNT] = {};
+	struct rng rng = { 1 };
+
+	for (int round = 0; round < 50; round++) {
+		for (enum step step = 0; step < STEP_COUNT; step++) {
+			size_t place = rng_between(&rng, 0, step);
+
+			order[step] = order[place];
+			order[place] = step;
+			take_step(&net, step, false);
+		}
+		sim_run(sim, SECONDS(500));
+		for (size_t i = 0; i < STEP_COUNT; i++) {
+			take_step(&net, order[i], true);
+			sim_run(sim, rng_between(&rng, 0, SECONDS(2)));
+		}
+		/* Hosts may take 10 s to answer the first query. */
+		expect_path(&net, SECONDS(11), net.direct);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -386,6 +454,7 @@ int main(void)
 		SIM_TEST(interface_beyond_the_limit_harms_no_other),
 		SIM_TEST(one_host_excludes_what_another_includes),
 		SIM_TEST(state_ages_out_on_time),
+		SIM_TEST(any_order_of_starting_works),
 	};
 
 	return SIM_RUN(tests);
