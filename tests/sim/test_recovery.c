@@ -386,6 +386,8 @@ static void set_address(struct sim_port *port, bool present)
 	port->system.primary =
 		present ? link->addresses[link->address_count - 1].local
 			: ADDR_ANY;
+	/* pimd shows the engines a link without an address as down. */
+	port->system.up = present;
 	sim_port_changed(port);
 }
 

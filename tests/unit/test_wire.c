@@ -163,6 +163,95 @@ static void checksum_has_a_pseudo_header_in_ipv6_only(void **state)
 			 0xe101);
 }
 
+static struct ip_header packet_from_hex(struct wire_writer *out,
+					const char *hex)
+{
+	struct ip_header header;
+
+	*out = from_hex(hex);
+	assert_false(ip_packet_decode(buffer, out->length - 1, &header));
+	assert_true(ip_packet_decode(buffer, out->length, &header));
+	return header;
+}
+
+static void congestion_mark_needs_a_sender_with_ecn(void **state)
+{
+	static const char *const packets[] = {
+		"4500 0014 0000 0000 4011 c8d5 c0000201 ef010101",
+		V6_HEADER "00000000",
+	};
+
+	for (int i = 0; i < 32; i++) {
+		int inner = i & 3, outer = i >> 2 & 3;
+		struct wire_writer out;
+		struct ip_header header = packet_from_hex(&out,
+							  packets[i / 16]);
+
+		header.traffic_class = IPTOS_DSCP_EF | inner;
+		out.length = 0;
+		ip_header_encode(&out, &header);
+		ip_inherit_congestion(buffer, &header, IPTOS_CLASS_CS6 | outer);
+		assert_true(ip_header_decode(buffer, out.length, &header));
+		assert_int_equal(header.traffic_class,
+				 IPTOS_DSCP_EF |
+					 (inner && outer == 3 ? 3 : inner));
+		assert_true(header.family == AF_INET6 ||
+			    !ip_checksum(AF_INET, ADDR_ANY, ADDR_ANY, 0, buffer,
+					 20));
+	}
+}
+
+static void fragments_keep_their_place(void **state)
+{
+	struct wire_writer out, piece = wire_writer((uint8_t[64]){}, 64);
+	struct ip_header header = packet_from_hex(
+		&out,
+		"4500 001e 0007 0002 4011 0000 c0000201 ef010101 00010203040506070809");
+
+	assert_true(ip_may_fragment(buffer, &header));
+	piece.length = ip_fragment(piece.start, buffer, &header, 0, 8);
+	assert_written(
+		&piece,
+		"4500 001c 0007 2002 4011 a8c4 c0000201 ef010101 0001020304050607");
+	piece.length = ip_fragment(piece.start, buffer, &header, 8, 8);
+	assert_written(&piece,
+		       "4500 0016 0007 0003 4011 c8c9 c0000201 ef010101 0809");
+
+	/* The last piece of a fragment is not the last of its packet. */
+	buffer[6] = IP_MF >> 8;
+	ip_fragment(piece.start, buffer, &header, 8, 8);
+	assert_int_equal(piece.start[6], IP_MF >> 8);
+	buffer[6] = IP_DF >> 8;
+	assert_false(ip_may_fragment(buffer, &header));
+	header = packet_from_hex(&out, V6_HEADER "00000000");
+	assert_false(ip_may_fragment(buffer, &header));
+}
+
+static uint16_t finished(const char *header, uint16_t checksum)
+{
+	struct wire_writer out = from_hex(header);
+
+	put_hex(&out, "0001 0002 0008");
+	wire_put16(&out, checksum);
+	ip_finish_udp_checksum(buffer, out.length);
+	return buffer[out.length - 2] << 8 | buffer[out.length - 1];
+}
+
+static void only_a_partial_udp_checksum_is_finished(void **state)
+{
+	const char *v4 = "4500 001c 0000 0000 4011 0000 c0000201 ef010101";
+	const char *fragment =
+		"4500 001c 0000 2000 4011 0000 c0000201 ef010101";
+	const char *v6 = "60000000 0008 11 40 20010db8000000000000000000000001"
+			 "ff0e0000000000000000000000000001";
+
+	assert_int_equal(finished(v4, 0xb21d), 0x4dd7);
+	assert_int_equal(finished(v4, 0x4dd7), 0x4dd7);
+	assert_int_equal(finished(v4, 0), 0);
+	assert_int_equal(finished(fragment, 0xb21d), 0xb21d);
+	assert_int_equal(finished(v6, 0x2ce3), 0xd311);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -175,6 +264,9 @@ int main(void)
 		cmocka_unit_test(ipv4_options_are_part_of_the_header),
 		cmocka_unit_test(inconsistent_headers_are_refused),
 		cmocka_unit_test(checksum_has_a_pseudo_header_in_ipv6_only),
+		cmocka_unit_test(congestion_mark_needs_a_sender_with_ecn),
+		cmocka_unit_test(fragments_keep_their_place),
+		cmocka_unit_test(only_a_partial_udp_checksum_is_finished),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
