@@ -196,7 +196,7 @@ static void same_message(struct frame *frame, struct pim_message *message)
 	}
 }
 
-/* Returns whether the packet is a message that we accept. */
+/* Returns whether the packet is a message of RFC 7761 that we accept. */
 static bool compare(struct frame *frame, const uint8_t *bytes, size_t length)
 {
 	struct pim_message message;
@@ -224,9 +224,11 @@ static bool compare(struct frame *frame, const uint8_t *bytes, size_t length)
 	if (message.type != PIM_REGISTER)
 		assert_int_equal(error != PIM_ERROR_CHECKSUM,
 				 number(frame, "pim.cksum.status"));
-	if (!error)
-		same_message(frame, &message);
-	return !error;
+	if (error || message.type == PIM_BOOTSTRAP ||
+	    message.type == PIM_CANDIDATE_RP)
+		return false;
+	same_message(frame, &message);
+	return true;
 }
 
 /* tshark's output has a line for each frame. */
