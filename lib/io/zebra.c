@@ -37,8 +37,8 @@ static struct {
 
 #define each_listener(listener)                                                \
 	for (const struct zebra_listener *const *at = zebra.listeners,         \
-						*listener;                     \
-	     (listener = *at); at++)
+						*(listener);                   \
+	     ((listener) = *at); at++)
 
 void zebra_listen(const struct zebra_listener *listener)
 {

@@ -33,13 +33,13 @@ extern const struct mgmt_module *mgmt_modules[];
 
 #define each_module(module)                                                    \
 	for (const struct mgmt_module *const *next_##module = mgmt_modules,    \
-					     *module;                          \
-	     (module = *next_##module); next_##module++)
+					     *(module);                        \
+	     ((module) = *next_##module); next_##module++)
 
 /* Runs over a list that ends in NULL, and may be NULL itself. */
 #define each_string(string, list)                                              \
-	for (const char *const *next_##string = (list), *string;               \
-	     next_##string && (string = *next_##string); next_##string++)
+	for (const char *const *next_##string = (list), *(string);             \
+	     next_##string && ((string) = *next_##string); next_##string++)
 
 /* models.c */
 

@@ -14,8 +14,8 @@
 
 #define each_model(model)                                                      \
 	each_module (module)                                                   \
-		for (const struct mgmt_model *model = module->models;          \
-		     model && model->name; model++)
+		for (const struct mgmt_model *(model) = module->models;        \
+		     (model) && (model)->name; (model)++)
 
 /* Several modules may ask for one model, each with its own features. */
 static void gather_features(const char *name, const char **features)

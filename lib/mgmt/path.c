@@ -13,11 +13,17 @@ struct parser {
 	size_t literals_used;
 };
 
+static _Noreturn void fail(const struct parser *parser, const char *problem)
+{
+	zlog_err("Path \"%s\" %s at \"%s\"", parser->text, problem, parser->at);
+	abort();
+}
+
 static void expect(const struct parser *parser, bool condition,
 		   const char *problem)
 {
-	assertf(condition, "path \"%s\" %s at \"%s\"", parser->text, problem,
-		parser->at);
+	if (!condition)
+		fail(parser, problem);
 }
 
 static bool is_named(const char *name, const char *text, size_t length)
@@ -41,7 +47,8 @@ static const struct lysc_node *parse_name(struct parser *parser,
 		parser->at += length + 1;
 		length = strcspn(parser->at, "/[");
 	}
-	expect(parser, parent || module, "needs a module's name");
+	if (!parent && !module)
+		fail(parser, "needs a module's name");
 
 	while ((child = lys_getnext(child, parent,
 				    parent ? NULL : module->compiled, 0)))
@@ -62,7 +69,9 @@ static const char *parse_key(struct parser *parser)
 	expect(parser, start[length] == ']', "lacks a bracket");
 	parser->at = start + length + 1;
 	if (is_named("%s", start, length)) {
-		expect(parser, parser->args, "can take no argument");
+		if (!parser->args)
+			fail(parser, "can take no argument");
+		/* NOLINTNEXTLINE(*valist*): our caller has started it. */
 		return va_arg(*parser->args, const char *);
 	}
 

@@ -59,7 +59,7 @@ void command_replace(enum node_type node, const char *name, command_body *body)
 
 command_body *command_original(const struct cmd_element *self)
 {
-	return container_of(self, const struct replacement, element)->original;
+	return container_of(self, struct replacement, element)->original;
 }
 
 const char *command_argument(int argc, struct cmd_token *argv[],

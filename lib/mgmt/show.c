@@ -35,8 +35,8 @@ struct scratch {
 };
 
 #define each_column(column, show)                                              \
-	for (const struct show_column *column = (show)->columns; column->type; \
-	     column++)
+	for (const struct show_column *(column) = (show)->columns;             \
+	     (column)->type; (column)++)
 
 #define VALUE(type, column, row)                                               \
 	(*(type const *)((const char *)(row) + (column)->offset))

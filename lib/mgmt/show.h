@@ -56,11 +56,11 @@ struct show_column {
 	size_t offset;
 	size_t size;
 	enum show_type type;
+	enum show_nest nest;
 	/* NULL keeps the column out of text. */
 	const char *heading;
 	/* NULL keeps the value out of JSON, except as the name of a level. */
 	const char *key;
-	enum show_nest nest;
 	/* An object of this name holds the value, or the level it opens. */
 	const char *within;
 	/* In text, only with SHOW_DETAIL. */

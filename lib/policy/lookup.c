@@ -267,14 +267,12 @@ const struct policy *policy_lookup_prefix_list(const char *name, int family)
 
 bool policy_was_edited(const struct policy *policy)
 {
-	return policy &&
-	       container_of(policy, const struct entry, policy)->edited;
+	return policy && container_of(policy, struct entry, policy)->edited;
 }
 
 bool policy_is_missing(const struct policy *policy)
 {
-	return policy &&
-	       container_of(policy, const struct entry, policy)->missing;
+	return policy && container_of(policy, struct entry, policy)->missing;
 }
 
 static void entry_free(struct entry *entry)
