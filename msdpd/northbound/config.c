@@ -2,8 +2,6 @@
 /* Reads the configuration tree into a speaker's settings. */
 #include <zebra.h>
 
-#include <lib/log.h>
-
 #include "lib/policy/lookup.h"
 #include "msdpd/northbound/northbound.h"
 
@@ -79,18 +77,14 @@ static void read_authentication(struct peer_settings *peer,
 	const char *password = tree_str(node, "key");
 	const struct lyd_node *chain;
 
-	peer->authenticated = name || tree_str(node, "crypto-algorithm");
+	peer->authenticated = name || password;
 	if (name) {
 		chain = tree_find(node, KEY_CHAIN_PATH "[%s]", name);
 		peer->keys = key_chain_read(chain);
 		if (!chain && !peer->config.obstacle)
 			peer->config.obstacle = "the key chain does not exist";
-	} else if (password && peer->authenticated) {
-		peer->keys = keyring_from_password(password);
 	} else if (password) {
-		zlog_warn(
-			"MSDP peer %s has a key but no crypto-algorithm, so its session is not signed",
-			addr_str(peer->config.address));
+		peer->keys = keyring_from_password(password);
 	}
 }
 

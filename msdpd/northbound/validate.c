@@ -70,8 +70,6 @@ static bool check_peer(const struct lyd_node *peer, struct mgmt_error *error)
 		return mgmt_refuse(
 			error, peer,
 			"A peer with a source or a mesh group is not incomplete");
-	if (!key && tree_str(peer, "authentication/crypto-algorithm"))
-		return mgmt_refuse(error, peer, "MD5 needs a key");
 
 	return check_unicast(tree_find(peer, "address"), error) &&
 	       check_unicast(tree_find(peer, "source"), error) &&

@@ -11,10 +11,19 @@ import pytest
 
 from msdp_peer import Listener, Session, configure, wait_state
 from netlab import Network
+from pim_model import Model
 from probe import Probe
 
 LOW, HIGH, THIRD = "10.0.1.1", "10.0.2.3", "10.0.3.4"
 TO_LOW, TO_HIGH, TO_THIRD = "10.0.1.2", "10.0.2.2", "10.0.3.2"
+
+
+class MsdpModel(Model):
+    features = {"ietf-msdp": "*", "ietf-interfaces": "",
+                "ietf-key-chain": "independent-send-accept-lifetime"}
+    ours = "frr-mcast-msdp*"
+    container = ("/ietf-routing:routing/control-plane-protocols"
+                 "/control-plane-protocol/ietf-msdp:msdp")
 
 
 class Star:

@@ -5,20 +5,27 @@ import json
 import socket
 import struct
 
-from netlab import wait_for
+from netlab import wait_for, wire
 
 PORT = 639
 SOURCE = "192.0.2.1"
-PROTOCOL = "/ietf-routing:routing/control-plane-protocols"
 
 _TCP_MD5SIG = 14
 
 
-def source_active(rp, groups, source=SOURCE):
+def source_active(rp, groups, source=SOURCE, data=b""):
     entries = b"".join(struct.pack("!I", 32) + socket.inet_aton(group)
                        + socket.inet_aton(source) for group in groups)
-    return (struct.pack("!BHB", 1, 8 + len(entries), len(groups))
-            + socket.inet_aton(rp) + entries)
+    return (struct.pack("!BHB", 1, 8 + len(entries + data), len(groups))
+            + socket.inet_aton(rp) + entries + data)
+
+
+def packet(source, group, ttl):
+    """An IPv4 packet with nothing in it."""
+    header = struct.pack("!BxH4xBB2x4s4s", 0x45, 20, ttl, socket.IPPROTO_UDP,
+                         socket.inet_aton(source), socket.inet_aton(group))
+    checksum = wire.with_checksum(bytes(4) + header)[2:4]
+    return header[:10] + checksum + header[12:]
 
 
 def sign(sock, remote, key):

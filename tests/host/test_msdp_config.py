@@ -3,16 +3,16 @@
 
 import json
 import random
-import subprocess
 from pathlib import Path
 
 import pytest
 
 from labrun import CHECKOUT
-from msdp_fixtures import HIGH, LOW, TO_HIGH, TO_LOW
+from msdp_fixtures import HIGH, LOW, TO_HIGH, TO_LOW, MsdpModel
 from msdp_peer import (SOURCE, cached, document, msdp_of, peer, rejection,
                        tree, wait_cached, wait_state)
 from netlab import CommandError
+from pim_model import leaves_in
 
 LINES = """\
 ip pim ssm prefix-list ssm
@@ -164,6 +164,7 @@ def test_a_bad_command_is_explained_and_changes_nothing(star, lines,
     ({"description": "a | include b"}, "single spaces"),
     ({"authentication": {"crypto-algorithm": "ietf-key-chain:md5"}},
      "needs a key"),
+    ({"authentication": {"key": "k"}}, "needs the crypto-algorithm md5"),
     ({"authentication": {"key": "k",
                          "crypto-algorithm": "ietf-key-chain:hmac-sha-1"}},
      "Only the md5"),
@@ -253,17 +254,18 @@ def test_a_long_cache_is_read_in_full(star):
     assert [entry["group"] for entry in entries] == groups
 
 
-def test_yanglint_accepts_the_live_tree(star, busy, configured, tmp_path):
-    ietf = configured("IETF_YANG")
-    ours = Path(CHECKOUT, "yang")
-    data = tmp_path / "state.json"
-    data.write_text(json.dumps(tree(star.relay, "/ietf-routing:routing")))
-    done = subprocess.run(
-        ["yanglint", "-t", "get", "-p", ietf, "-F", "ietf-msdp:*",
-         *(next(ietf.glob(f"ietf-{name}[@.]*"))
-           for name in ("ip", "routing", "msdp")),
-         ours / "frr-mcast-msdp.yang", data], capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, "")
+def test_every_leaf_has_a_command(star, top, configured, tmp_path):
+    star.configure(*LINES, *CHAIN.splitlines(), "interface to-low",
+                   "ip multicast boundary a", "ip multicast boundary oil b")
+    seen = leaves_in(msdp_of(star.probe.configuration()))
+    star.configure("ip msdp originator-id interface lo",
+                   "ip msdp peer 10.2.0.1 timers 1 3",
+                   "ip msdp peer 10.2.0.1 connect-retry 0")
+    seen |= leaves_in(msdp_of(star.probe.configuration()))
+
+    model = MsdpModel(top, configured("IETF_YANG"))
+    model.check("config", star.probe.configuration(), tmp_path)
+    assert model.leaves(config=True) - seen == set()
 
 
 def test_actions(star, busy):

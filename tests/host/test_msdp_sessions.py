@@ -10,7 +10,7 @@ import time
 import pytest
 
 from msdp_fixtures import HIGH, LOW, THIRD, TO_HIGH, TO_LOW
-from msdp_peer import (PORT, SOURCE, Listener, Session, cached, peer,
+from msdp_peer import (PORT, SOURCE, Listener, Session, cached, packet, peer,
                        rejection, source_active, wait_cached, wait_state)
 from netlab import CommandError, wait_for
 
@@ -290,10 +290,8 @@ def test_the_ttl_threshold_holds_back_data(star):
     star.configure("ip msdp ttl-threshold 20",
                    f"ip msdp peer {THIRD} ttl-threshold 10")
     low, high, third = star.peer_with(star.low, star.high, star.third)
-    packet = struct.pack("!BxH4xBB2x4s4s", 0x45, 20, 10, 17,
-                         *map(socket.inet_aton, (SOURCE, "239.1.1.1")))
-    message = source_active(LOW, ["239.1.1.1"])
-    low.socket.sendall(struct.pack("!BH", 1, 40) + message[3:] + packet)
+    low.socket.sendall(source_active(LOW, ["239.1.1.1"],
+                                     data=packet(SOURCE, "239.1.1.1", 10)))
     for session, count in (high, 0), (third, 1):
         session.entries(1)
         assert peer(star.relay, session.address)["dataSent"] == count
