@@ -20,6 +20,7 @@
 #define DATE_WORDS 4
 #define DATE_HELP "Time\nDay\nMonth\nMonth\nDay\nYear\n"
 #define LIFETIME_HELP "When the key may be sent\nWhen it is accepted\n"
+#define BOTH_HELP "When it is both sent and accepted\n"
 #define END_HELP "It never ends\nIt ends after a while\nSeconds\n"
 
 /* The vty's block is named after the chain, and then the last key entered. */
@@ -145,44 +146,58 @@ DEFUN_YANG_NOSH(key_algorithm, key_algorithm_cmd,
 
 /* Lifetimes */
 
+/* The content of a lifetime container. All zeroes is none. */
 struct span {
+	bool always;
 	const char *start;
 	/* At most one of these. */
+	bool endless;
 	const char *duration;
 	const char *end;
 };
 
-static void set_span(struct edit *edit, const char *direction, struct span span)
+static struct span span_of(const struct lyd_node *node)
 {
-	if (!span.start)
-		return;
-	if (strcmp(direction, "send") == 0)
-		edit_at(edit, "lifetime/send-lifetime");
-	else
-		edit_at(edit, "lifetime/accept-lifetime");
+	return (struct span){
+		.always = tree_bool(node, "always", false),
+		.start = tree_str(node, "start-date-time"),
+		.endless = tree_bool(node, "no-end-time", false),
+		.duration = tree_str(node, "duration"),
+		.end = tree_str(node, "end-date-time"),
+	};
+}
+
+static void set_span(struct edit *edit, const char *container, struct span span)
+{
+	edit_at(edit, container, NULL);
+	edit_toggle(edit, span.always, "always");
 	edit_set(edit, span.start, "start-date-time");
+	edit_toggle(edit, span.endless, "no-end-time");
 	edit_set(edit, span.duration, "duration");
 	edit_set(edit, span.end, "end-date-time");
-	edit_at(edit, "../..");
+	edit_at(edit, "..");
 }
 
 /*
- * The other direction keeps its lifetime, even if the two were given as one.
- * A span without a start is always.
+ * Each keyword is the name of a container. When one direction is set, the
+ * other keeps its lifetime, even if the two were given as one.
  */
 static int set_lifetime(struct edit *edit, const char *keyword,
 			struct span span)
 {
-	bool send = !strcmp(keyword, "send-lifetime");
-	const struct lyd_node *other = key_lifetime_node(
-		edit_find(edit, "."), send ? "accept" : "send");
+	const char *other = strcmp(keyword, KEY_SEND) ? KEY_SEND : KEY_ACCEPT;
+	struct span kept =
+		span_of(key_lifetime_node(edit_find(edit, "."), other));
 
-	edit_delete(edit, "lifetime");
-	set_span(edit, send ? "send" : "accept", span);
-	set_span(edit, send ? "accept" : "send",
-		 (struct span){ tree_str(other, "start-date-time"),
-				tree_str(other, "duration"),
-				tree_str(other, "end-date-time") });
+	edit_at(edit, "lifetime");
+	if (strcmp(keyword, KEY_BOTH) != 0) {
+		edit_delete(edit, KEY_BOTH);
+		set_span(edit, other, kept);
+	} else if (span.always || span.start) {
+		edit_delete(edit, KEY_SEND);
+		edit_delete(edit, KEY_ACCEPT);
+	}
+	set_span(edit, keyword, span);
 	return edit_commit(edit);
 }
 
@@ -236,22 +251,27 @@ DEFUN_YANG_NOSH(key_lifetime_local, key_lifetime_local_cmd,
 		span.end = parse_date(edit, ending, end);
 	else if (!strcmp(ending[0]->text, "duration"))
 		span.duration = ending[1]->arg;
+	else
+		span.endless = true;
 	return set_lifetime(edit, argv[0]->text, span);
 }
 
-/* For any year that the model allows. */
+/* For all that the model allows and FRR's commands cannot say. */
 DEFUN_YANG(key_lifetime_rfc3339, key_lifetime_rfc3339_cmd,
-	   "<send-lifetime|accept-lifetime> from DATE <infinite|duration (1-2147483646)|until DATE>",
-	   LIFETIME_HELP "Give times as in RFC 3339\n"
+	   "<send-lifetime|accept-lifetime|send-accept-lifetime> <always|from DATE [<infinite|duration (1-2147483646)|until DATE>]>",
+	   LIFETIME_HELP BOTH_HELP "At any time\n" "Give times as in RFC 3339\n"
 	   "Such as 2040-01-31T00:00:00Z\n" END_HELP
 	   "It ends at a time\n" "Such as 2041-01-31T00:00:00Z\n")
 {
-	struct span span = { .start = argv[2]->arg };
+	const char *ending = argc > 3 ? argv[3]->text : "";
+	struct span span = {
+		.always = argc == 2,
+		.start = argc > 2 ? argv[2]->arg : NULL,
+		.endless = !strcmp(ending, "infinite"),
+		.duration = !strcmp(ending, "duration") ? argv[4]->arg : NULL,
+		.end = !strcmp(ending, "until") ? argv[4]->arg : NULL,
+	};
 
-	if (!strcmp(argv[3]->text, "duration"))
-		span.duration = argv[4]->arg;
-	else if (!strcmp(argv[3]->text, "until"))
-		span.end = argv[4]->arg;
 	return set_lifetime(key_edit_begin(vty), argv[0]->text, span);
 }
 
@@ -264,53 +284,60 @@ DEFUN_YANG_NOSH(no_key_lifetime, no_key_lifetime_cmd,
 
 /* FRR takes `no` only with the keyword alone. */
 DEFUN_YANG(no_key_lifetime_line, no_key_lifetime_line_cmd,
-	   "no <send-lifetime|accept-lifetime> LINE...",
-	   NO_STR LIFETIME_HELP "The lifetime\n")
+	   "no <send-lifetime|accept-lifetime|send-accept-lifetime> LINE...",
+	   NO_STR LIFETIME_HELP BOTH_HELP "The lifetime\n")
 {
 	return no_key_lifetime(self, vty, argc, argv);
 }
 
 /* Writing */
 
-/* False if FRR's commands cannot name the year. */
-static bool format_date(time_t time, char text[32])
+/* False unless FRR's form of it reads back as the same time. */
+static bool format_date(const char *date, char text[32])
 {
-	struct tm tm;
+	struct tm tm, again;
+	time_t time;
 
-	return localtime_r(&time, &tm) && tm.tm_year + 1900 >= FIRST_YEAR &&
-	       tm.tm_year + 1900 <= LAST_YEAR &&
+	if (strchr(date, '.') || ly_time_str2time(date, &time, NULL) ||
+	    !localtime_r(&time, &tm))
+		return false;
+	again = tm;
+	again.tm_isdst = -1;
+	return tm.tm_year + 1900 >= FIRST_YEAR &&
+	       tm.tm_year + 1900 <= LAST_YEAR && mktime(&again) == time &&
 	       strftime(text, 32, "%T %b %d %Y", &tm);
 }
 
-static void write_lifetime(struct vty *vty, const struct lyd_node *key,
-			   const char *direction)
+static void write_lifetime(struct vty *vty, const struct lyd_node *lifetime,
+			   const char *keyword)
 {
-	const struct lyd_node *node = key_lifetime_node(key, direction);
-	struct lifetime lifetime = key_lifetime(key, direction);
-	const char *duration = tree_str(node, "duration");
-	const char *until = tree_str(node, "end-date-time");
+	struct span span = span_of(tree_find(lifetime, keyword, NULL));
 	char start[32], end[32];
-	bool local;
+	bool as_frr;
 
-	if (!node)
+	if (span.always)
+		vty_out(vty, "  %s always\n", keyword);
+	if (!span.start)
 		return;
-	local = format_date(lifetime.start, start) &&
-		(!until || format_date(lifetime.end, end));
+	as_frr = strcmp(keyword, KEY_BOTH) != 0 &&
+		 format_date(span.start, start) &&
+		 (span.end ? format_date(span.end, end)
+			   : span.endless || span.duration);
 
-	vty_out(vty, "  %s-lifetime %s%s", direction, local ? "" : "from ",
-		local ? start : tree_str(node, "start-date-time"));
-	if (until)
-		vty_out(vty, " %s%s\n", local ? "" : "until ",
-			local ? end : until);
-	else if (duration)
-		vty_out(vty, " duration %s\n", duration);
-	else
-		vty_out(vty, " infinite\n");
+	vty_out(vty, "  %s %s%s", keyword, as_frr ? "" : "from ",
+		as_frr ? start : span.start);
+	if (span.end)
+		vty_out(vty, " %s%s", as_frr ? "" : "until ",
+			as_frr ? end : span.end);
+	else if (span.duration)
+		vty_out(vty, " duration %s", span.duration);
+	vty_out(vty, "%s\n", span.endless ? " infinite" : "");
 }
 
 /* To other daemons a key has no algorithm until it is named, so md5 is not. */
 static void write_key(struct vty *vty, const struct lyd_node *key)
 {
+	const struct lyd_node *lifetime = tree_find(key, "lifetime");
 	const char *secret = tree_str(key, "key-string/keystring");
 	const char *algorithm = tree_str(key, "crypto-algorithm");
 
@@ -320,8 +347,9 @@ static void write_key(struct vty *vty, const struct lyd_node *key)
 	if (strcmp(algorithm, KEY_MD5) != 0)
 		vty_out(vty, "  cryptographic-algorithm %s\n",
 			algorithm + strlen(ALGORITHM_PREFIX));
-	write_lifetime(vty, key, "accept");
-	write_lifetime(vty, key, "send");
+	write_lifetime(vty, lifetime, KEY_ACCEPT);
+	write_lifetime(vty, lifetime, KEY_SEND);
+	write_lifetime(vty, lifetime, KEY_BOTH);
 	vty_out(vty, " exit\n");
 }
 

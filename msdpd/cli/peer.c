@@ -22,45 +22,6 @@
 	NO_STR IP_MSDP_HELP "Configure a mesh group\n"                         \
 			    "Its name\n"
 
-static bool is_listed(const char *name, const char *const *names)
-{
-	while (*names && strcmp(*names, name) != 0)
-		names++;
-	return *names;
-}
-
-/* Whether a leaf is set below the node, other than those named in @except. */
-static bool has_leaves(const struct lyd_node *parent, const char *const *except)
-{
-	const struct lyd_node *node;
-
-	LYD_TREE_DFS_BEGIN (parent, node) {
-		const char *name = node->schema->name;
-
-		if (node->schema->nodetype == LYS_LEAF && leaf_is_set(node) &&
-		    !lysc_is_key(node->schema) &&
-		    strcmp(name, "incomplete") != 0 && !is_listed(name, except))
-			return true;
-		LYD_TREE_DFS_END(parent, node);
-	}
-	return false;
-}
-
-static bool is_entry_for(const struct lyd_node *entry, const char *address)
-{
-	return !strcmp(tree_str(entry, "peer-addr"), address);
-}
-
-/* The peer's entries in the default-peer list. */
-static size_t rp_policy_count(struct edit *edit, const char *address)
-{
-	size_t count = 0;
-
-	tree_each (entry, edit_find(edit, "global"), "default-peer")
-		count += is_entry_for(entry, address);
-	return count;
-}
-
 static const struct lyd_node *find_peer(struct edit *edit, const char *address)
 {
 	return edit_find(edit, "peers/peer[%s]", address);
@@ -89,8 +50,8 @@ static struct edit *begin(struct vty *vty, bool no, const char *address,
 
 	edit = msdp_edit_begin(vty);
 	peer = find_peer(edit, address);
-	if (tree_bool(peer, "incomplete", false) && !has_leaves(peer, leaves) &&
-	    !rp_policy_count(edit, address))
+	if (tree_bool(peer, "incomplete", false) &&
+	    !peer_has_leaves(peer, leaves) && !peer_rp_policy_count(peer))
 		edit_delete(edit, "peers/peer[%s]", address);
 	edit_at(edit, "peers/peer[%s]", address);
 	return edit;
@@ -111,8 +72,9 @@ static int set_leaf(struct vty *vty, bool no, const char *address,
 static void retire(struct edit *edit, const char *address,
 		   const char *const *leaves)
 {
-	if (has_leaves(find_peer(edit, address), leaves) ||
-	    rp_policy_count(edit, address))
+	const struct lyd_node *peer = find_peer(edit, address);
+
+	if (peer_has_leaves(peer, leaves) || peer_rp_policy_count(peer))
 		edit_create(edit, "peers/peer[%s]/incomplete", address);
 	else
 		edit_delete(edit, "peers/peer[%s]", address);
@@ -157,7 +119,7 @@ DEFPY_YANG(no_ip_msdp_peer, no_ip_msdp_peer_cmd,
 	struct edit *edit = msdp_edit_begin(vty);
 
 	tree_each (entry, edit_find(edit, "global"), "default-peer")
-		if (is_entry_for(entry, peer_str))
+		if (!strcmp(tree_str(entry, "peer-addr"), peer_str))
 			edit_delete(edit, "global/default-peer[%s][%s]",
 				    peer_str, tree_str(entry, "prefix-policy"));
 	edit_delete(edit, "peers/peer[%s]", peer_str);
@@ -190,10 +152,10 @@ DEFPY_YANG(ip_msdp_peer_shutdown, ip_msdp_peer_shutdown_cmd,
 }
 
 DEFPY_YANG(ip_msdp_peer_remote_as, ip_msdp_peer_remote_as_cmd,
-	   "[no] ip msdp peer A.B.C.D$peer remote-as ![(1-4294967295)$as]",
+	   "[no] ip msdp peer A.B.C.D$peer remote-as ![(0-4294967295)$as]",
 	   PEER_HELP
 	   "The peer's AS, for peer-RPF and to check against BGP's\n"
-	   "AS number\n")
+	   "AS number, or 0 for unknown\n")
 {
 	return set_leaf(vty, no, peer_str, as_str, "peer-as");
 }
@@ -298,8 +260,8 @@ static int remove_rp_policy(struct vty *vty, const char *address,
 
 	if (edit_find(edit, "global/default-peer[%s][%s]", address, name) &&
 	    tree_bool(peer, "incomplete", false) &&
-	    !has_leaves(peer, MGMT_LIST(NULL)) &&
-	    rp_policy_count(edit, address) == 1)
+	    !peer_has_leaves(peer, MGMT_LIST(NULL)) &&
+	    peer_rp_policy_count(peer) == 1)
 		edit_delete(edit, "peers/peer[%s]", address);
 	edit_delete(edit, "global/default-peer[%s][%s]", address, name);
 	return edit_commit(edit);

@@ -113,6 +113,7 @@ static const struct show_column peer_detail_columns[] = {
 	COLUMN(is.as, "AS", "remoteAs", .optional = true),
 	COLUMN(authentication, "Authentication", "authentication"),
 	COLUMN(details.boundary, "Boundary on", "boundaryInterface"),
+	COLUMN(details.missing_policy, "Missing policy", "missingPolicy"),
 	COLUMN(is.keepalive_in, "Keepalive timer", "keepAliveTimer"),
 	COLUMN(is.connect_retry_in, "Connect retry timer", "connRetryTimer"),
 	COLUMN(is.hold_expires_in, "Hold timer", "holdTimer"),

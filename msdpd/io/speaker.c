@@ -10,6 +10,7 @@
 #include "lib/io/loop.h"
 #include "lib/io/route.h"
 #include "lib/io/zebra.h"
+#include "lib/policy/lookup.h"
 #include "msdpd/io/bgp.h"
 #include "msdpd/io/mrib.h"
 #include "msdpd/io/speaker.h"
@@ -34,6 +35,7 @@ struct neighbor {
 	bool signed_with_md5;
 	/* The name of the interface, if a boundary lies towards it. */
 	const char *boundary;
+	const char *missing_policy;
 };
 
 struct speaker {
@@ -213,6 +215,20 @@ static const char *choose_key(struct neighbor *neighbor,
 	return NULL;
 }
 
+static const char *missing_policy(const struct msdp_config *global,
+				  const struct msdp_peer_config *peer)
+{
+	const struct policy *policies[] = {
+		peer->filter_in,    peer->filter_out,  peer->boundary,
+		peer->boundary_out, global->filter_in, global->filter_out,
+	};
+
+	for (size_t i = 0; i < array_size(policies); i++)
+		if (policies[i] && policy_is_missing(policies[i]))
+			return policies[i]->name;
+	return NULL;
+}
+
 static struct msdp_peer_config configure_peer(struct speaker *speaker,
 					      const struct peer_settings *peer,
 					      time_t now)
@@ -227,6 +243,8 @@ static struct msdp_peer_config configure_peer(struct speaker *speaker,
 	neighbor->boundary = boundary.interface;
 	config.boundary = boundary.both_ways;
 	config.boundary_out = boundary.outgoing;
+	neighbor->missing_policy = missing_policy(&speaker->settings.config,
+						  &config);
 	config.mesh_group = peer->mesh_group;
 	config.local = local_address(neighbor, &peer->source);
 	if (!config.obstacle)
@@ -287,8 +305,8 @@ static void refresh(struct timer *timer)
 	frr_each_safe (neighbors, &speaker->neighbors, neighbor)
 		if (!neighbor->listed)
 			neighbor_delete(neighbor);
-		else if (tcp_was_unroutable(speaker->tcp,
-					    neighbor->bgp.address))
+		else if (tcp_is_worth_retrying(speaker->tcp,
+					       neighbor->bgp.address))
 			msdp_retry(speaker->msdp, neighbor->bgp.address);
 	await_key_change(speaker, now);
 }
@@ -435,5 +453,6 @@ struct peer_details speaker_peer_details(struct speaker *speaker,
 							       peer->address),
 		.signed_with_md5 = neighbor->signed_with_md5,
 		.boundary = neighbor->boundary,
+		.missing_policy = neighbor->missing_policy,
 	};
 }

@@ -33,6 +33,8 @@ struct peer_details {
 	bool signed_with_md5;
 	/* The interface whose boundaries apply. */
 	const char *boundary;
+	/* A filter or boundary whose name means nothing, and so denies all. */
+	const char *missing_policy;
 };
 
 struct peer_details speaker_peer_details(struct speaker *speaker,

@@ -40,7 +40,7 @@ struct link {
 	/* One of its connections may have been queued before the key was set.
 	 */
 	bool queue_is_suspect;
-	bool unroutable;
+	bool worth_retrying;
 
 	int fd;
 	struct watch reader;
@@ -209,8 +209,8 @@ size_t tcp_write(struct tcp *tcp, struct addr peer, const uint8_t *bytes,
 
 static void fail_to_connect(struct link *link, const char *what, int error)
 {
-	link->unroutable = error == EADDRNOTAVAIL || error == ENETUNREACH ||
-			   error == EHOSTUNREACH;
+	link->worth_retrying = error == EADDRNOTAVAIL || error == ENETUNREACH ||
+			       error == EHOSTUNREACH;
 	fail(link, what, error);
 }
 
@@ -235,7 +235,7 @@ void tcp_connect(struct tcp *tcp, struct addr peer, struct addr local)
 	struct sockaddr_in remote = endpoint(peer, MSDP_PORT);
 	struct link *link = link_get(tcp, peer);
 
-	link->unroutable = false;
+	link->worth_retrying = false;
 	link->fd = open_socket();
 	if (link->fd < 0)
 		fail(link, "cannot open a socket", errno);
@@ -251,9 +251,9 @@ void tcp_connect(struct tcp *tcp, struct addr peer, struct addr local)
 		watch_write(&link->writer, link->fd, connect_finished);
 }
 
-bool tcp_was_unroutable(struct tcp *tcp, struct addr peer)
+bool tcp_is_worth_retrying(struct tcp *tcp, struct addr peer)
 {
-	return link_get(tcp, peer)->unroutable;
+	return link_get(tcp, peer)->worth_retrying;
 }
 
 /* Listening */
@@ -419,7 +419,7 @@ void tcp_listen(struct tcp *tcp, struct addr peer)
 {
 	struct link *link = link_get(tcp, peer);
 
-	link->unroutable = false;
+	link->worth_retrying = false;
 	set_listening(link, true);
 	key_listener_anew(link);
 }
@@ -458,6 +458,7 @@ void tcp_set_key(struct tcp *tcp, struct addr peer, const struct secret *key)
 	if (secret_equal(&link->key, &next))
 		return;
 	link->key = next;
+	link->worth_retrying = true;
 
 	if (replaced && link->key_on_listener && link->listening)
 		key_listener(link);

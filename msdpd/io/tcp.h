@@ -29,8 +29,11 @@ void tcp_set_key(struct tcp *tcp, struct addr peer, const struct secret *key);
 /* The peer is no longer configured, and has been closed. */
 void tcp_forget(struct tcp *tcp, struct addr peer);
 
-/* Whether the last attempt to connect lacked a route or the local address. */
-bool tcp_was_unroutable(struct tcp *tcp, struct addr peer);
+/*
+ * Whether the last attempt to connect lacked a route or the local address, or
+ * was made with another key.
+ */
+bool tcp_is_worth_retrying(struct tcp *tcp, struct addr peer);
 
 /* Why the peer cannot connect to us although we should listen, or NULL. */
 const char *tcp_listen_problem(struct tcp *tcp, struct addr peer);

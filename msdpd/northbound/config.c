@@ -19,6 +19,47 @@ bool leaf_is_set(const struct lyd_node *leaf)
 	return leaf && !(leaf->flags & LYD_DEFAULT);
 }
 
+static bool is_listed(const char *name, const char *const *names)
+{
+	while (*names && strcmp(*names, name) != 0)
+		names++;
+	return *names;
+}
+
+/* A flag that is at its default has no line, so it is no setting. */
+static bool is_setting(const struct lyd_node *node)
+{
+	const struct lysc_node_leaf *leaf = (const void *)node->schema;
+
+	if (leaf->nodetype != LYS_LEAF || lysc_is_key(node->schema) ||
+	    leaf->type->basetype == LY_TYPE_EMPTY)
+		return false;
+	return leaf->type->basetype == LY_TYPE_BOOL ? !lyd_is_default(node)
+						    : leaf_is_set(node);
+}
+
+bool peer_has_leaves(const struct lyd_node *peer, const char *const *except)
+{
+	const struct lyd_node *node;
+
+	LYD_TREE_DFS_BEGIN (peer, node) {
+		if (is_setting(node) && !is_listed(node->schema->name, except))
+			return true;
+		LYD_TREE_DFS_END(peer, node);
+	}
+	return false;
+}
+
+size_t peer_rp_policy_count(const struct lyd_node *peer)
+{
+	size_t count = 0;
+
+	tree_each (entry, peer, "../../global/default-peer")
+		count += !strcmp(tree_str(entry, "peer-addr"),
+				 tree_str(peer, "address"));
+	return count;
+}
+
 static char *copy_text(const struct lyd_node *node, const char *path)
 {
 	const char *text = tree_str(node, path);
@@ -162,6 +203,29 @@ static void read_boundaries(struct settings *settings,
 			};
 }
 
+/*
+ * Anycast RPs must not name their shared address (RFC 3446 3.1.3). As in FRR, a
+ * mesh group's source stands in: the lowest, if there are several.
+ */
+static struct address_setting read_originator(const struct lyd_node *global)
+{
+	struct address_setting originator = {
+		.address = tree_addr(global, "originating-rp/address"),
+		.interface = copy_text(global, "originating-rp/interface"),
+	};
+
+	if (originator.interface || !addr_is_any(originator.address))
+		return originator;
+	tree_each (group, global, "mesh-group") {
+		struct addr source = tree_addr(group, "source");
+
+		if (addr_is_any(originator.address) ||
+		    addr_compare(source, originator.address) < 0)
+			originator.address = source;
+	}
+	return originator;
+}
+
 void msdp_nb_apply(const struct lyd_node *root)
 {
 	const struct lyd_node *msdp = msdp_nb_container(root);
@@ -174,10 +238,7 @@ void msdp_nb_apply(const struct lyd_node *root)
 		.config.sa_limit = tree_uint(global, "sa-limit", 0),
 		.config.source_limit = tree_uint(global, "source-sa-limit", 0),
 		.config.ttl_threshold = tree_uint(global, "ttl-threshold", 0),
-		.originator.address = tree_addr(global,
-						"originating-rp/address"),
-		.originator.interface = copy_text(global,
-						  "originating-rp/interface"),
+		.originator = read_originator(global),
 	};
 
 	read_peers(&settings, msdp);

@@ -29,19 +29,13 @@ static int64_t time_of(const struct lyd_node *leaf)
 const struct lyd_node *key_lifetime_node(const struct lyd_node *key,
 					 const char *direction)
 {
-	const struct lyd_node *candidates[] = {
-		tree_find(key, "lifetime/send-accept-lifetime"),
-		strcmp(direction, "send")
-			? tree_find(key, "lifetime/accept-lifetime")
-			: tree_find(key, "lifetime/send-lifetime"),
-	};
+	const struct lyd_node *lifetime = tree_find(key, "lifetime");
+	const struct lyd_node *both = tree_find(lifetime, KEY_BOTH);
+	const struct lyd_node *own = tree_find(lifetime, direction, NULL);
 
-	for (size_t i = 0; i < array_size(candidates); i++)
-		if (tree_str(candidates[i], "start-date-time") ||
-		    tree_str(candidates[i], "end-date-time") ||
-		    tree_str(candidates[i], "duration"))
-			return candidates[i];
-	return NULL;
+	if (both && !tree_is_empty(both))
+		return both;
+	return own && !tree_is_empty(own) ? own : NULL;
 }
 
 struct lifetime key_lifetime(const struct lyd_node *key, const char *direction)
@@ -101,8 +95,8 @@ struct keyring key_chain_read(const struct lyd_node *chain)
 		ring.keys[ring.count++] = (struct timed_key){
 			.id = tree_uint(key, "key-id", 0),
 			.secret = secret_from(text),
-			.send = key_lifetime(key, "send"),
-			.accept = key_lifetime(key, "accept"),
+			.send = key_lifetime(key, KEY_SEND),
+			.accept = key_lifetime(key, KEY_ACCEPT),
 		};
 	}
 	return ring;
@@ -165,9 +159,9 @@ static void fill_key(struct lyd_node *node)
 			  tree_str(node, "../name"), tree_str(node, "key-id"));
 
 	state_bool(node, "send-lifetime-active",
-		   lifetime_covers(key_lifetime(key, "send"), time(NULL)));
+		   lifetime_covers(key_lifetime(key, KEY_SEND), time(NULL)));
 	state_bool(node, "accept-lifetime-active",
-		   lifetime_covers(key_lifetime(key, "accept"), time(NULL)));
+		   lifetime_covers(key_lifetime(key, KEY_ACCEPT), time(NULL)));
 }
 
 const struct state_source key_chains_state[] = {

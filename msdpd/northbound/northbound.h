@@ -13,11 +13,20 @@
 #define KEY_CHAIN_PATH KEY_CHAINS_PATH "/key-chain"
 #define KEY_MD5 "ietf-key-chain:md5"
 
+/* The containers of a key's lifetimes. */
+#define KEY_SEND "send-lifetime"
+#define KEY_ACCEPT "accept-lifetime"
+#define KEY_BOTH "send-accept-lifetime"
+
 /* config.c */
 const struct lyd_node *msdp_nb_container(const struct lyd_node *root);
 void msdp_nb_apply(const struct lyd_node *root);
 /* Whether the leaf was given, even if at its default value. */
 bool leaf_is_set(const struct lyd_node *leaf);
+/* Whether the peer has a setting other than the leaves of these names. */
+bool peer_has_leaves(const struct lyd_node *peer, const char *const *except);
+/* How many entries of the default-peer list name it. */
+size_t peer_rp_policy_count(const struct lyd_node *peer);
 
 /* validate.c */
 bool msdp_nb_validate(const struct lyd_node *root, struct mgmt_error *error);
@@ -32,7 +41,7 @@ extern const struct state_source key_chains_state[];
 void key_chains_apply(const struct lyd_node *root);
 void key_chains_finish(void);
 
-/* @direction is "send" or "accept". NULL if the key is always valid. */
+/* @direction is KEY_SEND or KEY_ACCEPT. NULL if no lifetime is given. */
 const struct lyd_node *key_lifetime_node(const struct lyd_node *key,
 					 const char *direction);
 struct lifetime key_lifetime(const struct lyd_node *key, const char *direction);

@@ -60,17 +60,26 @@ static bool check_filters(const struct lyd_node *node, struct mgmt_error *error)
 	       check_word(tree_find(node, "sa-filter/out"), error);
 }
 
+static bool check_incomplete(const struct lyd_node *peer,
+			     struct mgmt_error *error)
+{
+	if (tree_str(peer, "source") || tree_str(peer, "mesh-group") ||
+	    tree_str(peer, "tcp-connection-source"))
+		return mgmt_refuse(
+			error, peer,
+			"A peer with a source or a mesh group is not incomplete");
+	return peer_has_leaves(peer, MGMT_LIST(NULL)) ||
+	       peer_rp_policy_count(peer) ||
+	       mgmt_refuse(error, peer, "An incomplete peer needs a setting");
+}
+
 static bool check_peer(const struct lyd_node *peer, struct mgmt_error *error)
 {
 	const struct lyd_node *key = tree_find(peer, "authentication/key");
 
 	if (tree_bool(peer, "incomplete", false) &&
-	    (tree_str(peer, "source") || tree_str(peer, "mesh-group") ||
-	     tree_str(peer, "tcp-connection-source")))
-		return mgmt_refuse(
-			error, peer,
-			"A peer with a source or a mesh group is not incomplete");
-
+	    !check_incomplete(peer, error))
+		return false;
 	return check_unicast(tree_find(peer, "address"), error) &&
 	       check_unicast(tree_find(peer, "source"), error) &&
 	       check_line(tree_find(peer, "description"), error) &&
@@ -116,9 +125,9 @@ static bool check_lifetime(const struct lyd_node *key, const char *direction,
 	const struct lyd_node *node = key_lifetime_node(key, direction);
 	struct lifetime lifetime = key_lifetime(key, direction);
 
-	if (node && !tree_str(node, "start-date-time"))
-		return mgmt_refuse(error, node,
-				   "A lifetime that ends needs a start");
+	if (node && !tree_str(node, "start-date-time") &&
+	    !tree_bool(node, "always", false))
+		return mgmt_refuse(error, node, "A lifetime needs a start");
 	return lifetime.start < lifetime.end ||
 	       mgmt_refuse(error, node, "A lifetime must end after it starts");
 }
@@ -133,8 +142,8 @@ static bool check_key(const struct lyd_node *key, struct mgmt_error *error)
 		return mgmt_refuse(error, key,
 				   "FRR has no keys for plain SHA-1");
 	return check_word(tree_find(key, "key-string/keystring"), error) &&
-	       check_lifetime(key, "send", error) &&
-	       check_lifetime(key, "accept", error);
+	       check_lifetime(key, KEY_SEND, error) &&
+	       check_lifetime(key, KEY_ACCEPT, error);
 }
 
 bool key_chains_validate(const struct lyd_node *root, struct mgmt_error *error)

@@ -19,11 +19,15 @@ TO_LOW, TO_HIGH, TO_THIRD = "10.0.1.2", "10.0.2.2", "10.0.3.2"
 
 
 class MsdpModel(Model):
-    features = {"ietf-msdp": "*", "ietf-interfaces": "",
-                "ietf-key-chain": "independent-send-accept-lifetime"}
-    ours = "frr-mcast-msdp*"
-    container = ("/ietf-routing:routing/control-plane-protocols"
-                 "/control-plane-protocol/ietf-msdp:msdp")
+    def __init__(self, top, ietf):
+        super().__init__(top, ietf, ours="msdp", features={
+            "ietf-msdp": "*", "ietf-interfaces": "",
+            "ietf-key-chain": "independent-send-accept-lifetime"})
+
+    def leaves(self, config):
+        return super().leaves(
+            config, "/ietf-routing:routing/control-plane-protocols"
+                    "/control-plane-protocol/ietf-msdp:msdp")
 
 
 class Star:

@@ -3,6 +3,7 @@
 
 import json
 import random
+import re
 from pathlib import Path
 
 import pytest
@@ -64,9 +65,17 @@ key chain ring
   accept-lifetime 00:00:00 Feb 29 2024 infinite
   send-lifetime from 2030-01-01T00:00:00+00:00 until 2099-01-01T00:00:00+00:00
  exit
+ key 3
+  accept-lifetime always
+  send-lifetime from 2030-01-01T00:00:00+00:00
+ exit
+ key 4
+  send-accept-lifetime from 2030-01-01T00:00:00+00:00 duration 5
+ exit
 exit
 """
 
+CHAINS = "ietf-key-chain:key-chains"
 EXAMPLES = Path(CHECKOUT).parent / "shared/standards/examples"
 
 
@@ -110,20 +119,26 @@ def test_frrs_short_forms_of_no(star):
 
 
 def test_a_saved_configuration_survives_a_restart(star):
+    def without_zones(text):
+        return re.sub(r"\d{4}-\S*", "DATE", text)
+
     star.relay.configure(*LINES, *CHAIN.splitlines(), "interface to-low",
                          "ip multicast boundary scope",
                          "ip multicast boundary oil scope")
     before = star.probe.configuration()
     star.relay.vtysh("write memory")
     saved = Path("/etc/frr/relay/frr.conf").read_text()
-    assert CHAIN in star.relay.show("show running-config", "msdpd")
+    assert without_zones(CHAIN) in without_zones(
+        star.relay.show("show running-config", "msdpd"))
 
     star.msdpd.stop()
     star.msdpd.start()
     star.relay.load()
     star.relay.vtysh("write memory")
     assert Path("/etc/frr/relay/frr.conf").read_text() == saved
-    assert msdp_of(star.probe.configuration()) == msdp_of(before)
+    after = star.probe.configuration()
+    assert msdp_of(after) == msdp_of(before)
+    assert after[CHAINS] == before[CHAINS]
 
 
 def test_a_peers_own_timers_win_even_at_their_defaults(star):
@@ -160,6 +175,7 @@ def test_a_bad_command_is_explained_and_changes_nothing(star, lines,
 
 @pytest.mark.parametrize("settings, complaint", [
     ({"address": f"{LOW}%eth0"}, "not a unicast address"),
+    ({"frr-mcast-msdp:incomplete": [None]}, "needs a setting"),
     ({"mesh-group": "two words"}, "one word"),
     ({"description": "a | include b"}, "single spaces"),
     ({"authentication": {"crypto-algorithm": "ietf-key-chain:md5"}},
@@ -182,7 +198,7 @@ def test_an_address_alone_makes_a_working_peer(star):
 
 
 def test_one_lifetime_for_both_directions_splits_when_edited(star):
-    star.probe.commit({"ietf-key-chain:key-chains": {"key-chain": [{
+    star.probe.commit({CHAINS: {"key-chain": [{
         "name": "k", "key": [{
             "key-id": "1", "crypto-algorithm": "ietf-key-chain:md5",
             "lifetime": {"send-accept-lifetime": {

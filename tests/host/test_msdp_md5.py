@@ -36,6 +36,14 @@ def test_a_password_signs_both_roles(star):
     assert peer(star.relay, LOW)["authentication"] == "md5"
 
 
+def test_a_late_password_is_tried_at_once(star):
+    listener = Listener(star.high, TO_HIGH, "late")
+    star.configure(f"ip msdp peer {HIGH} connect-retry 600",
+                   f"ip msdp peer {HIGH} source {TO_HIGH}",
+                   f"ip msdp peer {HIGH} password late")
+    assert listener.accept().message() == (4, b"")
+
+
 def test_only_a_change_between_keys_keeps_the_session(star):
     (low,) = star.peer_with(star.low)
     star.configure(f"ip msdp peer {LOW} password first")

@@ -60,7 +60,8 @@ def test_show_commands_keep_frrs_keys(star):
                  "members": {LOW: {"member": LOW, "state": "established"}}},
         "empty": {"name": "empty", "source": "10.9.9.9"}}}
     assert show("show ip msdp summary json").items() >= {
-        "established": 1, "learnedSaCount": 2, "pimdConnected": False}.items()
+        "established": 1, "learnedSaCount": 2, "pimdConnected": False,
+        "originatorId": TO_LOW}.items()
     assert star.relay.vtysh("show ip msdp sa").split()[6:9] == [
         SOURCE, "239.1.1.1", "10.7.7.7"]
 
@@ -241,8 +242,10 @@ def test_a_filter_denies_while_missing_and_follows_edits(star, permit, deny):
     (low,) = star.peer_with(star.low)
     low.announce(["239.1.1.1"])
     assert rejection(star.relay, LOW, "239.1.1.1")["reason"] == "peer-filter"
+    assert peer(star.relay, LOW)["missingPolicy"] == "P"
 
     star.configure(permit)
+    assert "missingPolicy" not in peer(star.relay, LOW)
     low.announce(["239.1.1.1", "239.1.1.2", "239.2.2.2"])
     wait_cached(star.relay, ["239.1.1.1", "239.1.1.2"])
     star.configure(deny)

@@ -65,8 +65,7 @@ def test_an_anycast_rp_dies_while_traffic_flows(net, new_group):
     for router in net.routers.values():
         router.config += f"ip pim rp {ANYCAST} 224.0.0.0/4\n"
     for rp, other in (west, east), (east, west):
-        rp.config += (f"ip msdp originator-id {rp.address()}\n"
-                      "ip msdp timers 60 75 1\n"
+        rp.config += ("ip msdp timers 60 75 1\n"
                       f"ip msdp mesh-group pair source {rp.address()}\n"
                       f"ip msdp mesh-group pair member {other.address()}\n")
     net.enable_pim()
