@@ -110,14 +110,14 @@ class Machine:
 
 
 def _boot_with(kvm: bool) -> Machine:
+    machine = Machine(kvm)
     with contextlib.ExitStack() as failure:
-        machine = Machine(kvm)
         failure.callback(machine.close)
         if not machine.boot(_KVM_BOOT_SECONDS if kvm else _BOOT_SECONDS):
             raise LabError(f"QEMU did not boot ({machine.last_words()}); "
                            f"remove {cache.kernel().parent} and retry")
         failure.pop_all()
-        return machine
+    return machine
 
 
 def _boot() -> Machine:
