@@ -25,6 +25,7 @@ DaemonError if one of ours has crashed or does not exit with status 0.
     traffic   Sender and Receiver of numbered packets
     capture   Capture: what crosses an interface, decoded or as pcap
     wire      PIM and IGMP messages made and read without the product's code
+    outside   Debian's other pimd, and tshark
     wait      wait_for: polling
     domains   the network of examples/, which demo narrates and shell opens up
 
