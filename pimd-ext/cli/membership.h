@@ -44,8 +44,8 @@ membership_cli_next(int family, const char *name,
 		    const struct membership_interface *previous);
 
 #define membership_each_interface(iface, family, name)                         \
-	for (struct membership_interface *iface =                              \
+	for (struct membership_interface * (iface) =                           \
 		     membership_cli_next(family, name, NULL);                  \
-	     iface; iface = membership_cli_next(family, name, iface))
+	     (iface); (iface) = membership_cli_next(family, name, iface))
 
 #endif

@@ -139,7 +139,8 @@ static int join_channel(struct host_stack *stack, struct host_join *join)
 	if (!holder)
 		return errno;
 	error = join_on(stack, join, holder);
-	socket_release(holder);
+	if (error)
+		socket_release(holder);
 	return error;
 }
 

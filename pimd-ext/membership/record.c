@@ -222,8 +222,13 @@ static void apply_block(const struct update *update)
 
 static void apply_change_to_include(const struct update *update)
 {
+	const struct membership_interface *iface = update->group->iface;
+
 	request_sources(update);
-	query_other_sources(update);
+	/* Otherwise nothing follows, so spare the walk over the sources. */
+	if (membership_is_querier(iface) || iface->config.immediate_leave ||
+	    iface->config.explicit_tracking)
+		query_other_sources(update);
 	if (group_excludes(update->group))
 		query_group(update);
 }

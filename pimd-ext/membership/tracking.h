@@ -33,10 +33,10 @@ membership_next_listener(const struct membership_group *group,
 
 /* Declares @listener and runs it over the hosts whose filters name @address. */
 #define membership_each_listener(listener, group, address)                     \
-	for (const struct membership_listener *listener =                      \
+	for (const struct membership_listener *(listener) =                    \
 		     membership_next_listener(group, address, ADDR_ANY);       \
-	     listener; listener = membership_next_listener(group, address,     \
-							   listener->host))
+	     (listener); (listener) = membership_next_listener(                \
+				 group, address, (listener)->host))
 
 /* The rest is the engine's own. All of it takes groups that track nobody. */
 void tracking_update(struct membership_group *group,
