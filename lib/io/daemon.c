@@ -163,7 +163,7 @@ void daemon_main(const struct daemon *daemon, int argc, char **argv)
 	privileges_check();
 
 	loop_init(frr_init());
-	vrf_init(NULL, NULL, NULL, NULL);
+	vrfs_init();
 	mgmt_preinit();
 	policy_init();
 	daemon->init();

@@ -14,6 +14,15 @@ struct stream;
 void zebra_track(vrf_id_t vrf, struct addr address, bool wanted);
 void zebra_report_changed(struct interface *ifp);
 void zebra_report_removed(struct interface *ifp);
+void zebra_report_vrf(const struct live_vrf *vrf, bool exists);
+
+/* vrf.c */
+
+void vrfs_init(void);
+/* As for interfaces. */
+void vrfs_mark_stale(void);
+void vrfs_sweep(void);
+void vrf_read_added(struct stream *body, vrf_id_t id);
 
 /* interface.c */
 

@@ -69,6 +69,15 @@ void zebra_report_removed(struct interface *ifp)
 			listener->interface_removed(ifp);
 }
 
+void zebra_report_vrf(const struct live_vrf *vrf, bool exists)
+{
+	each_listener (listener)
+		if (exists && listener->vrf_added)
+			listener->vrf_added(vrf);
+		else if (!exists && listener->vrf_removed)
+			listener->vrf_removed(vrf);
+}
+
 static void send_tracking(vrf_id_t vrf, const struct prefix *host, bool wanted)
 {
 	int command = wanted ? ZEBRA_NEXTHOP_REGISTER
@@ -82,7 +91,8 @@ void zebra_track(vrf_id_t vrf, struct addr address, bool wanted)
 {
 	struct prefix host;
 
-	if (!zebra_is_connected() || addr_is_any(address))
+	if (!zebra_is_connected() || addr_is_any(address) ||
+	    !vrf_is_enabled(vrf_lookup_by_id(vrf)))
 		return;
 	host = addr_to_host_prefix(address);
 	send_tracking(vrf, &host, wanted);
@@ -91,6 +101,7 @@ void zebra_track(vrf_id_t vrf, struct addr address, bool wanted)
 static void begin_listing(struct zclient *client)
 {
 	zebra.synchronized = false;
+	vrfs_mark_stale();
 	interfaces_mark_stale();
 	send_tracking(VRF_DEFAULT, &marker, true);
 }
@@ -101,6 +112,7 @@ static void end_listing(void)
 	zebra.synchronized = true;
 	zebra.absence_logged = false;
 	send_tracking(VRF_DEFAULT, &marker, false);
+	vrfs_sweep();
 	routes_track_all();
 	interfaces_sweep();
 
@@ -170,6 +182,13 @@ static int read_interface(ZAPI_CALLBACK_ARGS)
 	/* libfrr's own handler has been through the message. */
 	stream_set_getp(zclient->ibuf, ZEBRA_HEADER_SIZE);
 	interface_read_added(zclient->ibuf, vrf_id);
+	return 0;
+}
+
+static int read_vrf(ZAPI_CALLBACK_ARGS)
+{
+	stream_set_getp(zclient->ibuf, ZEBRA_HEADER_SIZE);
+	vrf_read_added(zclient->ibuf, vrf_id);
 	return 0;
 }
 
@@ -245,6 +264,7 @@ void zebra_connect(enum zebra_instance instance)
 		[ZEBRA_INTERFACE_ADD] = read_interface,
 		[ZEBRA_INTERFACE_ADDRESS_ADD] = read_address,
 		[ZEBRA_INTERFACE_ADDRESS_DELETE] = read_address,
+		[ZEBRA_VRF_ADD] = read_vrf,
 		[ZEBRA_NEXTHOP_UPDATE] = read_route,
 		[ZEBRA_OPAQUE_MESSAGE] = read_opaque,
 	};

@@ -16,6 +16,7 @@
 #define MCAST_IO_ZEBRA_H
 
 #include "lib/base/addr.h"
+#include "lib/io/vrf.h"
 
 #include <lib/if.h>
 #include <lib/vrf.h>
@@ -37,6 +38,12 @@ struct zebra_listener {
 	void (*interface_changed)(struct interface *ifp);
 	/* It is freed on return. */
 	void (*interface_removed)(struct interface *ifp);
+	/*
+	 * Not for the default VRF. A VRF is added before its interfaces and
+	 * removed after them, and then freed on return.
+	 */
+	void (*vrf_added)(const struct live_vrf *vrf);
+	void (*vrf_removed)(const struct live_vrf *vrf);
 
 	/* Subscribes to one type of opaque message. */
 	uint32_t opaque_type;

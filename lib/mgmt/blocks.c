@@ -58,13 +58,6 @@ static int delete_interface(const struct cmd_element *self, struct vty *vty,
 	return edit_commit(edit);
 }
 
-/* Only the default VRF has settings, and it cannot be deleted. */
-static int delete_vrf(const struct cmd_element *self, struct vty *vty, int argc,
-		      struct cmd_token *argv[])
-{
-	return CMD_SUCCESS;
-}
-
 static int describe_interface(const struct cmd_element *self, struct vty *vty,
 			      int argc, struct cmd_token *argv[])
 {
@@ -95,7 +88,7 @@ static void write_interface(struct vty *vty, const char *name)
 	vty_endframe(vty, "exit\n!\n");
 }
 
-static int compare_names(const void *a, const void *b)
+int compare_names(const void *a, const void *b)
 {
 	return if_cmp_name_func(*(const char *const *)a,
 				*(const char *const *)b);
@@ -118,9 +111,13 @@ static int write_interfaces(struct vty *vty)
 
 static int write_top_level(struct vty *vty)
 {
-	each_module (module)
+	each_module (module) {
 		if (module->write)
 			module->write(vty, mgmt_running());
+		if (module->write_vrf)
+			module->write_vrf(vty, mgmt_running(),
+					  VRF_DEFAULT_NAME);
+	}
 	return 1;
 }
 
@@ -143,7 +140,7 @@ void blocks_init(void)
 	command_replace(INTERFACE_NODE, "no_interface_desc_cmd",
 			describe_interface);
 
-	vrf_cmd_init(NULL);
+	vrf_cmd_init(vrf_blocks_write);
 	command_replace(CONFIG_NODE, "vrf_cmd", enter_vrf);
-	command_replace(CONFIG_NODE, "no_vrf_cmd", delete_vrf);
+	command_replace(CONFIG_NODE, "no_vrf_cmd", vrf_block_delete);
 }

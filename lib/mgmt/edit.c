@@ -36,6 +36,8 @@ struct string {
 struct edit {
 	struct vty *vty;
 	struct path at;
+	/* Whether the command has asked which VRF it is for. */
+	bool heeds_vrf;
 	struct change *changes;
 	struct change **tail;
 	struct string *strings;
@@ -80,15 +82,23 @@ struct edit *edit_begin(struct vty *vty)
 	edit->vty = vty;
 	edit->at.absolute = true;
 	edit->tail = &edit->changes;
-	if (vty->node == VRF_NODE &&
-	    strcmp(block_name(vty), VRF_DEFAULT_NAME) != 0)
-		edit_refuse(edit, "Multicast runs in the default VRF only");
 	return edit;
 }
 
 const char *edit_interface(const struct vty *vty)
 {
 	return block_name(vty);
+}
+
+static const char *enclosing_vrf(const struct vty *vty)
+{
+	return vty->node == VRF_NODE ? block_name(vty) : VRF_DEFAULT_NAME;
+}
+
+const char *edit_vrf(struct edit *edit)
+{
+	edit->heeds_vrf = true;
+	return enclosing_vrf(edit->vty);
 }
 
 /* Makes @path absolute, and independent of the caller's memory. */
@@ -133,12 +143,30 @@ void edit_at(struct edit *edit, const char *path, ...)
 	va_end(args);
 }
 
+/* The VRF's name, unless a document has given that to another entry. */
+static const char *unused_name(struct edit *edit, const char *type,
+			       const char *vrf)
+{
+	char name[VRF_NAMSIZ + sizeof("-4294967295")];
+
+	strlcpy(name, vrf, sizeof(name));
+	for (unsigned int number = 2;
+	     tree_find(candidate(edit), MGMT_PROTOCOL "[%s][%s]", type, name);
+	     number++)
+		snprintf(name, sizeof(name), "%s-%u", vrf, number);
+	return keep(edit, name);
+}
+
 void edit_at_protocol(struct edit *edit, const char *type)
 {
-	const struct lyd_node *entry = mgmt_protocol(candidate(edit), type);
+	const char *vrf = edit_vrf(edit);
+	const struct lyd_node *entry = mgmt_protocol(candidate(edit), type,
+						     vrf);
 
 	edit_at(edit, MGMT_PROTOCOL "[%s][%s]", type,
-		entry ? tree_str(entry, "name") : "default");
+		entry ? tree_str(entry, "name") : unused_name(edit, type, vrf));
+	if (!entry && !vrf_name_is_default(vrf))
+		edit_set(edit, vrf, "vrf");
 }
 
 const struct lyd_node *edit_find(struct edit *edit, const char *path, ...)
@@ -379,6 +407,9 @@ int edit_commit(struct edit *edit)
 {
 	int result;
 
+	if (!edit->heeds_vrf && !vrf_name_is_default(enclosing_vrf(edit->vty)))
+		edit_refuse(edit,
+			    "This is for all VRFs; give it at the top level");
 	if (*edit->error.text) {
 		result = batch_refuse_command(edit->vty, edit->error.text);
 	} else {

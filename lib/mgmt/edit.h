@@ -22,7 +22,8 @@
  * left out, and the others take effect.
  *
  * Install commands in CONFIG_NODE or INTERFACE_NODE. Install each top-level
- * one with edit_install(), which also makes it refuse inside a `vrf` block.
+ * one with edit_install(), which also offers it in `vrf` blocks. There it must
+ * call edit_vrf() or edit_at_protocol(), or else it is refused.
  */
 #ifndef MCAST_MGMT_EDIT_H
 #define MCAST_MGMT_EDIT_H
@@ -46,10 +47,13 @@ struct edit *edit_begin(struct vty *vty);
 /* The name in the enclosing `interface` line. */
 const char *edit_interface(const struct vty *vty);
 
+/* The name in the enclosing `vrf` line, or else the default VRF's. */
+const char *edit_vrf(struct edit *edit);
+
 /* Moves the node that later paths start from. This alone creates nothing. */
 void edit_at(struct edit *edit, const char *path, ...) TREE_PATH(2);
 
-/* Moves to the control-plane-protocol entry of @type, whatever its name. */
+/* Moves to the VRF's control-plane-protocol of @type, whatever its name. */
 void edit_at_protocol(struct edit *edit, const char *type);
 
 /* Sets a leaf; a NULL @value deletes it, or restores its default. */

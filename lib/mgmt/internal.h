@@ -82,6 +82,8 @@ void file_vty_free(struct vty *vty);
 void blocks_init(void);
 /* The name in the enclosing `interface` or `vrf` line. */
 char *block_name(const struct vty *vty);
+/* For qsort() on strings, in the order that FRR gives interfaces. */
+int compare_names(const void *a, const void *b);
 
 /* references.c */
 
@@ -98,11 +100,24 @@ typedef int command_body(const struct cmd_element *self, struct vty *vty,
 struct cmd_node *command_node(enum node_type type);
 /* @name is that of the command's variable in libfrr. */
 void command_replace(enum node_type node, const char *name, command_body *body);
+/* The same for every command that has @text in its syntax. */
+void command_replace_all(enum node_type node, const char *text,
+			 command_body *body);
 /* Within a replacement: the body that it replaced. */
 command_body *command_original(const struct cmd_element *self);
 /* The text given for a variable or a keyword, or NULL. */
 const char *command_argument(int argc, struct cmd_token *argv[],
 			     const char *name);
+
+/* vrf.c */
+
+/* `no vrf NAME`, and the blocks of the running configuration. */
+command_body vrf_block_delete;
+int vrf_blocks_write(struct vty *vty);
+/* Makes the commands that take "vrf NAME$vrf" run as show.h describes. */
+void vrf_commands_init(void);
+/* Takes @json over. During "vrf all", it is merged with that of other VRFs. */
+void command_print_json(struct vty *vty, struct json_object *json);
 
 /* filters.c, show_yang.c, debug.c */
 

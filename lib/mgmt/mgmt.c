@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
+#include "lib/io/loop.h"
 #include "lib/mgmt/internal.h"
 
 #define MAX_MODULES 16
@@ -13,6 +14,7 @@ const struct mgmt_module *mgmt_modules[MAX_MODULES + 1];
 
 /* Whether there are engines to configure. A dry run has none. */
 static bool started;
+static struct timer pending_apply;
 
 static const struct lysc_node *secrets[MAX_SECRETS];
 static size_t secret_count;
@@ -29,10 +31,12 @@ static const struct mgmt_module base_module = {
 			{ "iana-if-type", NULL },
 			{ "ietf-ip", NULL },
 			{ "ietf-routing", MGMT_LIST("router-id") },
+			{ "frr-mcast-vrf", NULL },
 			{},
 		},
 	.subtrees = MGMT_LIST(INTERFACES, "/ietf-routing:routing/router-id",
-			      MGMT_PROTOCOL "/description"),
+			      MGMT_PROTOCOL "/description",
+			      MGMT_PROTOCOL "/vrf"),
 	.scaffolding = MGMT_LIST(MGMT_PROTOCOL, INTERFACES "/interface"),
 };
 
@@ -79,10 +83,11 @@ const struct lyd_node *mgmt_running(void)
 }
 
 const struct lyd_node *mgmt_protocol(const struct lyd_node *root,
-				     const char *type)
+				     const char *type, const char *vrf)
 {
 	tree_each (protocol, root, MGMT_PROTOCOL)
-		if (!strcmp(tree_str(protocol, "type"), type))
+		if (!strcmp(tree_str(protocol, "type"), type) &&
+		    !strcmp(mgmt_vrf_of(protocol), vrf))
 			return protocol;
 	return NULL;
 }
@@ -102,6 +107,22 @@ bool mgmt_check(struct nb_context *context, struct nb_config *candidate,
 	return validate_tree(&candidate->dnode, error) &&
 	       nb_candidate_validate(context, candidate, error->text,
 				     sizeof(error->text)) == NB_OK;
+}
+
+static void apply_all(struct timer *timer)
+{
+	if (!started)
+		return;
+	timer_stop(loop_timers(), timer);
+	each_module (module)
+		if (module->apply)
+			module->apply(mgmt_running());
+}
+
+void mgmt_apply_soon(void)
+{
+	if (started)
+		timer_start(loop_timers(), &pending_apply, 0, apply_all);
 }
 
 bool mgmt_commit(struct nb_context *context, struct nb_config *candidate,
@@ -133,9 +154,7 @@ bool mgmt_commit(struct nb_context *context, struct nb_config *candidate,
 		return false;
 	}
 
-	each_module (module)
-		if (started && module->apply)
-			module->apply(mgmt_running());
+	apply_all(&pending_apply);
 	hook_call(mgmt_committed, context);
 	return true;
 }
@@ -182,6 +201,7 @@ void mgmt_preinit(void)
 void mgmt_init(void)
 {
 	models_load();
+	vrf_commands_init();
 	each_module (module) {
 		each_string (path, module->secrets) {
 			assert(secret_count < MAX_SECRETS);
@@ -199,6 +219,7 @@ void mgmt_start(void)
 void mgmt_finish(void)
 {
 	started = false;
+	timer_stop(loop_timers(), &pending_apply);
 	batch_finish();
 	filters_finish();
 }

@@ -14,6 +14,7 @@
 #ifndef MCAST_MGMT_MGMT_H
 #define MCAST_MGMT_MGMT_H
 
+#include "lib/io/vrf.h"
 #include "lib/mgmt/state.h"
 #include "lib/mgmt/tree.h"
 
@@ -71,8 +72,11 @@ struct mgmt_module {
 	 */
 	void (*apply)(const struct lyd_node *root);
 
-	/* Top-level lines of the running configuration. */
+	/* Top-level lines of the running configuration that concern no VRF. */
 	void (*write)(struct vty *vty, const struct lyd_node *root);
+	/* The lines of one VRF. Those of a `vrf` block get indented. */
+	void (*write_vrf)(struct vty *vty, const struct lyd_node *root,
+			  const char *vrf);
 	/* Lines inside `interface NAME`, each with one leading space. */
 	void (*write_interface)(struct vty *vty, const struct lyd_node *root,
 				const char *name);
@@ -92,10 +96,18 @@ const struct lyd_node *mgmt_running(void);
 
 /*
  * The control-plane-protocol entry of a type such as "ietf-msdp:msdp",
- * whatever its name, or NULL. Validation allows one of each type.
+ * whatever its name, or NULL. Validation allows one of each type in a VRF.
  */
 const struct lyd_node *mgmt_protocol(const struct lyd_node *root,
-				     const char *type);
+				     const char *type, const char *vrf);
+
+/* The name of the VRF that a node of the configuration belongs to. */
+const char *mgmt_vrf_of(const struct lyd_node *node);
+/* The same for the copy that a state source or an action is handed. */
+const char *mgmt_running_vrf_of(const struct lyd_node *copy);
+
+/* Has every apply() called from the loop, as when a VRF has appeared. */
+void mgmt_apply_soon(void);
 
 /* Logs each line that is left out, and returns whether none was. */
 bool mgmt_read_file(FILE *file, const char *path);

@@ -10,7 +10,7 @@
 
 #include "lib/mgmt/internal.h"
 
-#define MAX_REPLACEMENTS 64
+#define MAX_REPLACEMENTS 256
 
 static struct replacement {
 	struct cmd_element element;
@@ -37,13 +37,12 @@ static const struct cmd_element *find_command(const struct cmd_node *node,
 	return NULL;
 }
 
-void command_replace(enum node_type node, const char *name, command_body *body)
+static void replace(enum node_type node, const struct cmd_element *old,
+		    command_body *body)
 {
-	const struct cmd_element *old = find_command(command_node(node), name);
 	vector vertices = command_node(node)->cmdgraph->nodes;
 	struct replacement *replacement;
 
-	assertf(old, "libfrr has no command %s", name);
 	assert(replacement_count < MAX_REPLACEMENTS);
 	replacement = &replacements[replacement_count++];
 	*replacement = (struct replacement){ *old, old->func };
@@ -57,6 +56,27 @@ void command_replace(enum node_type node, const char *name, command_body *body)
 	}
 }
 
+void command_replace(enum node_type node, const char *name, command_body *body)
+{
+	const struct cmd_element *old = find_command(command_node(node), name);
+
+	assertf(old, "libfrr has no command %s", name);
+	replace(node, old, body);
+}
+
+void command_replace_all(enum node_type node, const char *text,
+			 command_body *body)
+{
+	vector commands = command_node(node)->cmd_vector;
+
+	for (unsigned int i = 0; i < vector_active(commands); i++) {
+		const struct cmd_element *command = vector_slot(commands, i);
+
+		if (command && strstr(command->string, text))
+			replace(node, command, body);
+	}
+}
+
 command_body *command_original(const struct cmd_element *self)
 {
 	return container_of(self, struct replacement, element)->original;
@@ -67,6 +87,7 @@ const char *command_argument(int argc, struct cmd_token *argv[],
 {
 	for (int i = 0; i < argc; i++)
 		if (argv[i]->varname && !strcmp(argv[i]->varname, name))
-			return argv[i]->arg;
+			return argv[i]->type == WORD_TKN ? argv[i]->text
+							 : argv[i]->arg;
 	return NULL;
 }

@@ -273,20 +273,6 @@ static bool is_all(const char *vrf)
 	return vrf && !strcmp(vrf, "all");
 }
 
-static bool is_served(const char *vrf)
-{
-	return !vrf || is_all(vrf) || !strcmp(vrf, VRF_DEFAULT_NAME);
-}
-
-bool show_vrf_is_served(struct vty *vty, const char *vrf)
-{
-	if (!is_served(vrf))
-		vty_out(vty,
-			"%% Multicast runs in the default VRF only, not in %s\n",
-			vrf);
-	return is_served(vrf);
-}
-
 struct show *show_begin(struct vty *vty, const struct show_column *columns,
 			const char *vrf, enum show_style style)
 {
@@ -300,7 +286,7 @@ struct show *show_begin(struct vty *vty, const struct show_column *columns,
 	if (style == SHOW_JSON)
 		show->json = json_object_new_object();
 	else if (is_all(vrf))
-		vty_out(vty, "VRF: %s\n", VRF_DEFAULT_NAME);
+		vty_out(vty, "VRF: %s\n", command_vrf()->name);
 
 	each_column (column, show) {
 		assert(column - columns < MAX_COLUMNS);
@@ -312,9 +298,6 @@ struct show *show_begin(struct vty *vty, const struct show_column *columns,
 
 void show_row(struct show *show, const void *row)
 {
-	if (!is_served(show->vrf))
-		return;
-
 	if (show->style == SHOW_JSON)
 		add_json_row(show, row);
 	else if (show->style == SHOW_DETAIL)
@@ -329,28 +312,25 @@ struct json_object *show_json(struct show *show)
 	return show->json;
 }
 
-static void print_json(const struct show *show)
+static struct json_object *whole_json(const struct show *show)
 {
-	struct json_object *whole = json_object_get(show->json);
+	struct json_object *whole;
 
-	if (is_all(show->vrf)) {
-		whole = json_object_new_object();
-		json_object_object_add(whole, VRF_DEFAULT_NAME, show->json);
-	}
-	vty_json(show->vty, whole);
+	if (!is_all(show->vrf))
+		return show->json;
+	whole = json_object_new_object();
+	json_object_object_add(whole, command_vrf()->name, show->json);
+	return whole;
 }
 
 int show_end(struct show *show)
 {
-	bool served = show_vrf_is_served(show->vty, show->vrf);
-
-	if (served && show->style == SHOW_JSON)
-		print_json(show);
-	else if (served)
+	if (show->style == SHOW_JSON)
+		command_print_json(show->vty, whole_json(show));
+	else
 		print_table(show);
 
-	json_object_put(show->json);
 	XFREE(MTYPE_SHOW, show->cells);
 	XFREE(MTYPE_SHOW, show);
-	return served ? CMD_SUCCESS : CMD_WARNING;
+	return CMD_SUCCESS;
 }

@@ -28,6 +28,7 @@
 
 #include "lib/base/addr.h"
 #include "lib/base/timer.h"
+#include "lib/io/vrf.h"
 
 #include <lib/command.h>
 
@@ -104,9 +105,12 @@ static inline enum show_style show_style(bool json, bool detail)
 }
 
 /*
- * @vrf is the word after "vrf", or NULL; "all" adds FRR's outer level to JSON.
- * For a VRF that is not served, rows are dropped and show_end() says so.
+ * A show or clear command whose syntax has "vrf NAME$vrf" is run in that VRF,
+ * and for "all" once in each. It never runs for a VRF that does not exist.
  */
+const struct live_vrf *command_vrf(void);
+
+/* @vrf is the word after "vrf", or NULL; "all" adds FRR's outer level. */
 struct show *show_begin(struct vty *vty, const struct show_column *columns,
 			const char *vrf, enum show_style style);
 void show_row(struct show *show, const void *row);
@@ -119,8 +123,5 @@ struct json_object *show_json(struct show *show);
 
 /* Prints, frees, and returns the command's result. */
 int show_end(struct show *show);
-
-/* For other commands that take "vrf NAME": if not, prints why. */
-bool show_vrf_is_served(struct vty *vty, const char *vrf);
 
 #endif

@@ -107,6 +107,13 @@ const char *tree_changed(const struct lyd_node *node, const char *path)
 	return leaf && !tree_is_default(leaf) ? lyd_get_value(leaf) : NULL;
 }
 
+/* A protocol's vrf leaf says no more than a key does. */
+static bool is_label(const struct lysc_node *schema)
+{
+	return lysc_is_key(schema) ||
+	       !strcmp(schema->module->name, "frr-mcast-vrf");
+}
+
 bool tree_is_empty(const struct lyd_node *node)
 {
 	const struct lyd_node *at;
@@ -115,7 +122,7 @@ bool tree_is_empty(const struct lyd_node *node)
 		return true;
 	LYD_TREE_DFS_BEGIN (node, at) {
 		if (at != node && !lysc_is_np_cont(at->schema) &&
-		    !lysc_is_key(at->schema) && !tree_is_default(at))
+		    !is_label(at->schema) && !tree_is_default(at))
 			return false;
 		LYD_TREE_DFS_END(node, at);
 	}

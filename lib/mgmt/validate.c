@@ -163,10 +163,12 @@ static bool check_protocols(const struct served *served,
 		if (!protocol_is_served(served, protocol))
 			return mgmt_refuse(error, protocol,
 					   "This daemon does not run %s", type);
-		if (mgmt_protocol(root, type) != protocol)
-			return mgmt_refuse(error, protocol,
-					   "There can be one instance of %s",
-					   type);
+		if (mgmt_protocol(root, type, mgmt_vrf_of(protocol)) !=
+		    protocol)
+			return mgmt_refuse(
+				error, protocol,
+				"There can be one instance of %s in a VRF",
+				type);
 	}
 	return true;
 }

@@ -21,10 +21,8 @@ DEFPY(clear_ip_msdp_peer, clear_ip_msdp_peer_cmd,
       "clear ip msdp [vrf NAME$vrf] peer [A.B.C.D$peer]",
       CLEAR_HELP "Restart all sessions\n" "Only that of this peer\n")
 {
-	if (!show_vrf_is_served(vty, vrf))
-		return CMD_WARNING;
 	if (is_zero(peer_str, peer) ||
-	    !msdp_clear_peer(speaker_engine(speaker_default()),
+	    !msdp_clear_peer(speaker_engine(speaker_get(command_vrf()->name)),
 			     addr_from_v4(peer))) {
 		vty_out(vty, "%% %s is not an MSDP peer\n", peer_str);
 		return CMD_WARNING;
@@ -47,8 +45,6 @@ DEFPY(clear_ip_msdp_sa, clear_ip_msdp_sa_cmd,
 		.as = as,
 	};
 
-	if (!show_vrf_is_served(vty, vrf))
-		return CMD_WARNING;
 	if (group_str && !addr_is_multicast(selector.group)) {
 		vty_out(vty, "%% %s is not a group\n", group_str);
 		return CMD_WARNING;
@@ -57,7 +53,8 @@ DEFPY(clear_ip_msdp_sa, clear_ip_msdp_sa_cmd,
 		vty_out(vty, "%% 0.0.0.0 is neither a source nor a peer\n");
 		return CMD_WARNING;
 	}
-	msdp_clear_cache(speaker_engine(speaker_default()), &selector);
+	msdp_clear_cache(speaker_engine(speaker_get(command_vrf()->name)),
+			 &selector);
 	return CMD_SUCCESS;
 }
 

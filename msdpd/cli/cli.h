@@ -32,7 +32,8 @@ void msdp_cli_show_init(void);
 void msdp_cli_clear_init(void);
 void key_chain_cli_init(void);
 
-void msdp_cli_write(struct vty *vty, const struct lyd_node *root);
+void msdp_cli_write(struct vty *vty, const struct lyd_node *root,
+		    const char *vrf);
 void msdp_cli_write_interface(struct vty *vty, const struct lyd_node *root,
 			      const char *name);
 void key_chain_cli_write(struct vty *vty, const struct lyd_node *root);

@@ -16,12 +16,12 @@
 
 static const struct msdp *engine(void)
 {
-	return speaker_engine(speaker_default());
+	return speaker_engine(speaker_get(command_vrf()->name));
 }
 
 static const struct lyd_node *configuration(void)
 {
-	return msdp_nb_container(mgmt_running());
+	return msdp_nb_container(mgmt_running(), command_vrf()->name);
 }
 
 static const char *yes_or_no(bool value)
@@ -70,11 +70,13 @@ DEFPY(show_ip_msdp_summary, show_ip_msdp_summary_cmd,
 {
 	struct show *show = show_begin(vty, summary_columns, vrf,
 				       show_style(json, true));
-	struct addr originator = speaker_originator(speaker_default());
+	struct addr originator =
+		speaker_originator(speaker_get(command_vrf()->name));
 	struct summary_row row = {
 		.is = msdp_summary(engine()),
 		.originator = addr_or_null(originator),
-		.pimd = speaker_channel_status(speaker_default()),
+		.pimd = speaker_channel_status(
+			speaker_get(command_vrf()->name)),
 	};
 
 	show_row(show, &row);
@@ -161,7 +163,8 @@ static void show_peer(struct show *show, const struct msdp_peer_state *peer)
 	char uptime[32] = "-";
 	struct peer_row row = {
 		.is = *peer,
-		.details = speaker_peer_details(speaker_default(), peer),
+		.details = speaker_peer_details(
+			speaker_get(command_vrf()->name), peer),
 		.local = addr_str_in(AF_INET, peer->local),
 		.state = msdp_session_state_name(peer->state),
 		.uptime = uptime,

@@ -121,9 +121,10 @@ static void write_peer(struct vty *vty, const struct lyd_node *peer)
 			tree_str(peer, "address"));
 }
 
-void msdp_cli_write(struct vty *vty, const struct lyd_node *root)
+void msdp_cli_write(struct vty *vty, const struct lyd_node *root,
+		    const char *vrf)
 {
-	const struct lyd_node *msdp = msdp_nb_container(root);
+	const struct lyd_node *msdp = msdp_nb_container(root, vrf);
 	const char *ssm_range = tree_str(msdp, "global/ssm-range");
 
 	if (ssm_range)
@@ -137,7 +138,8 @@ void msdp_cli_write_interface(struct vty *vty, const struct lyd_node *root,
 			      const char *name)
 {
 	const struct lyd_node *boundary =
-		tree_find(msdp_nb_container(root), "global/boundary[%s]", name);
+		tree_find(msdp_nb_container(root, VRF_DEFAULT_NAME),
+			  "global/boundary[%s]", name);
 	const char *both_ways = tree_str(boundary, "policy");
 	const char *outgoing = tree_str(boundary, "outgoing-policy");
 

@@ -98,9 +98,10 @@ static void ask(enum question question)
 		[ASK_UNICAST] = { "ipv4 unicast", "bestpath json" },
 		[ASK_NEIGHBOR] = { "neighbors", "json" },
 	};
-	char command[96];
-	int length = 1 + snprintf(command, sizeof(command), "show bgp %s %s %s",
-				  words[question][0],
+	char command[160];
+	int length = 1 + snprintf(command, sizeof(command),
+				  "show bgp vrf %s %s %s %s",
+				  bgpd.asker->vrf->name, words[question][0],
 				  addr_str(bgpd.asker->address),
 				  words[question][1]);
 

@@ -7,6 +7,7 @@
 #ifndef MCAST_MSDPD_IO_BGP_H
 #define MCAST_MSDPD_IO_BGP_H
 
+#include "lib/io/vrf.h"
 #include "msdpd/msdp/msdp.h"
 
 /* A best path that a neighbour advertised, if route.bgp is set. */
@@ -26,8 +27,9 @@ struct bgp_answer {
 
 PREDECL_DLIST(bgp_queue);
 
-/* Embed it, set the first three members, and find the owner in @answered. */
+/* Embed it, set the first four members, and find the owner in @answered. */
 struct bgp_watch {
+	const struct live_vrf *vrf;
 	struct addr address;
 	bool ask_neighbor;
 	void (*answered)(struct bgp_watch *watch);

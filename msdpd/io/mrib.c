@@ -24,7 +24,7 @@ struct target {
 
 struct mrib {
 	struct msdp *msdp;
-	vrf_id_t vrf;
+	const struct live_vrf *vrf;
 	struct targets_head targets;
 };
 
@@ -94,10 +94,11 @@ static void target_add(struct mrib *mrib, struct addr rp)
 	struct target *target = XCALLOC(MTYPE_MSDP_MRIB, sizeof(*target));
 
 	target->mrib = mrib;
+	target->bgp.vrf = mrib->vrf;
 	target->bgp.address = rp;
 	target->bgp.answered = bgp_answered;
 	targets_add(&mrib->targets, target);
-	route_watch_start(&target->unicast, mrib->vrf, rp, unicast_changed);
+	route_watch_start(&target->unicast, mrib->vrf->id, rp, unicast_changed);
 	unicast_changed(&target->unicast);
 }
 
@@ -121,7 +122,7 @@ void mrib_track(struct mrib *mrib, struct addr rp, bool track)
 		target_delete(target);
 }
 
-struct mrib *mrib_new(struct msdp *msdp, vrf_id_t vrf)
+struct mrib *mrib_new(struct msdp *msdp, const struct live_vrf *vrf)
 {
 	struct mrib *mrib = XCALLOC(MTYPE_MSDP_MRIB, sizeof(*mrib));
 

@@ -6,9 +6,10 @@
 #ifndef MCAST_MSDPD_IO_MRIB_H
 #define MCAST_MSDPD_IO_MRIB_H
 
+#include "lib/io/vrf.h"
 #include "msdpd/msdp/msdp.h"
 
-struct mrib *mrib_new(struct msdp *msdp, vrf_id_t vrf);
+struct mrib *mrib_new(struct msdp *msdp, const struct live_vrf *vrf);
 /* After msdp_free(), which stops all tracking. */
 void mrib_free(struct mrib *mrib);
 

@@ -10,13 +10,14 @@
 #include "lib/io/loop.h"
 #include "lib/io/route.h"
 #include "lib/io/zebra.h"
+#include "lib/mgmt/mgmt.h"
 #include "lib/policy/lookup.h"
 #include "msdpd/io/bgp.h"
 #include "msdpd/io/mrib.h"
 #include "msdpd/io/speaker.h"
 #include "msdpd/io/tcp.h"
 
-DEFINE_MTYPE_STATIC(MCAST, MSDP_SPEAKER, "MSDP speaker");
+	DEFINE_MTYPE_STATIC(MCAST, MSDP_SPEAKER, "MSDP speaker");
 
 #define ADDRESSES_CONSIDERED 64
 
@@ -24,6 +25,7 @@ DEFINE_MTYPE_STATIC(MCAST, MSDP_SPEAKER, "MSDP speaker");
 #define CALENDAR_CHECK_SECONDS 10
 
 PREDECL_RBTREE_UNIQ(neighbors);
+PREDECL_RBTREE_UNIQ(speakers);
 
 /* What the system says of a configured peer. */
 struct neighbor {
@@ -39,7 +41,8 @@ struct neighbor {
 };
 
 struct speaker {
-	vrf_id_t vrf;
+	struct speakers_item item;
+	const struct live_vrf *vrf;
 	struct settings settings;
 	struct neighbors_head neighbors;
 	struct addr originator;
@@ -58,7 +61,14 @@ struct debug_flag speaker_debug_flags[] = {
 	{},
 };
 
-static struct speaker *default_speaker;
+static int speaker_compare(const struct speaker *a, const struct speaker *b)
+{
+	return strcmp(a->vrf->name, b->vrf->name);
+}
+
+DECLARE_RBTREE_UNIQ(speakers, struct speaker, item, speaker_compare);
+
+static struct speakers_head speakers = INIT_RBTREE_UNIQ(speakers);
 
 static int neighbor_compare(const struct neighbor *a, const struct neighbor *b)
 {
@@ -113,11 +123,12 @@ static struct neighbor *neighbor_get(struct speaker *speaker,
 		return neighbor;
 	neighbor = XCALLOC(MTYPE_MSDP_SPEAKER, sizeof(*neighbor));
 	neighbor->speaker = speaker;
+	neighbor->bgp.vrf = speaker->vrf;
 	neighbor->bgp.address = address;
 	neighbor->bgp.ask_neighbor = true;
 	neighbor->bgp.answered = neighbor_bgp_answered;
 	neighbors_add(&speaker->neighbors, neighbor);
-	route_watch_start(&neighbor->route, speaker->vrf, address,
+	route_watch_start(&neighbor->route, speaker->vrf->id, address,
 			  neighbor_route_changed);
 	return neighbor;
 }
@@ -163,8 +174,9 @@ static struct addr resolve(const struct speaker *speaker,
 {
 	if (!setting->interface)
 		return setting->address;
-	return interface_address(
-		if_lookup_by_name(setting->interface, speaker->vrf), toward);
+	return interface_address(if_lookup_by_name(setting->interface,
+						   speaker->vrf->id),
+				 toward);
 }
 
 static struct addr local_address(const struct neighbor *neighbor,
@@ -180,7 +192,7 @@ static struct addr local_address(const struct neighbor *neighbor,
 		return ADDR_ANY;
 	hop = &route->hops[0];
 	return interface_address(
-		if_lookup_by_index(hop->ifindex, neighbor->speaker->vrf),
+		if_lookup_by_index(hop->ifindex, neighbor->speaker->vrf->id),
 		addr_is_any(hop->gateway) ? peer : hop->gateway);
 }
 
@@ -191,7 +203,7 @@ static struct boundary_setting boundary_toward(const struct speaker *speaker,
 
 	for (size_t i = 0; route && i < route->hop_count; i++) {
 		const struct interface *ifp = if_lookup_by_index(
-			route->hops[i].ifindex, speaker->vrf);
+			route->hops[i].ifindex, speaker->vrf->id);
 
 		for (size_t j = 0; ifp && j < settings->boundary_count; j++)
 			if (!strcmp(settings->boundaries[j].interface,
@@ -366,19 +378,20 @@ static const struct msdp_ops engine_ops = {
 
 /* Life */
 
-static struct speaker *speaker_new(vrf_id_t vrf, const char *name)
+static void speaker_new(const struct live_vrf *vrf)
 {
 	struct speaker *speaker = XCALLOC(MTYPE_MSDP_SPEAKER, sizeof(*speaker));
 
 	speaker->vrf = vrf;
 	neighbors_init(&speaker->neighbors);
-	speaker->msdp = msdp_new(name, loop_timers(), &engine_ops, speaker);
-	speaker->tcp = tcp_new(speaker->msdp);
+	speaker->msdp = msdp_new(vrf->name, loop_timers(), &engine_ops,
+				 speaker);
+	speaker->tcp = tcp_new(speaker->msdp, vrf);
 	speaker->mrib = mrib_new(speaker->msdp, vrf);
-	speaker->channel = channel_zebra_open(CHANNEL_MSDPD, vrf,
+	speaker->channel = channel_zebra_open(CHANNEL_MSDPD, vrf->id,
 					      &msdp_channel_ops, speaker->msdp);
 	msdp_set_channel(speaker->msdp, speaker->channel);
-	return speaker;
+	speakers_add(&speakers, speaker);
 }
 
 static void speaker_free(struct speaker *speaker)
@@ -394,13 +407,34 @@ static void speaker_free(struct speaker *speaker)
 	mrib_free(speaker->mrib);
 	timer_stop(loop_timers(), &speaker->refresh);
 	settings_free(&speaker->settings);
+	speakers_del(&speakers, speaker);
 	XFREE(MTYPE_MSDP_SPEAKER, speaker);
+}
+
+struct speaker *speaker_get(const char *vrf)
+{
+	struct speaker key = { .vrf = live_vrf_named(vrf) };
+
+	return key.vrf ? speakers_find(&speakers, &key) : NULL;
 }
 
 static void interface_changed(struct interface *ifp)
 {
-	if (default_speaker)
-		refresh_soon(default_speaker);
+	struct speaker *speaker = speaker_get(ifp->vrf->name);
+
+	if (speaker)
+		refresh_soon(speaker);
+}
+
+static void vrf_added(const struct live_vrf *vrf)
+{
+	speaker_new(vrf);
+	mgmt_apply_soon();
+}
+
+static void vrf_removed(const struct live_vrf *vrf)
+{
+	speaker_free(speaker_get(vrf->name));
 }
 
 void speakers_start(void)
@@ -408,23 +442,20 @@ void speakers_start(void)
 	static const struct zebra_listener listener = {
 		.interface_changed = interface_changed,
 		.interface_removed = interface_changed,
+		.vrf_added = vrf_added,
+		.vrf_removed = vrf_removed,
 	};
 
-	default_speaker = speaker_new(VRF_DEFAULT, VRF_DEFAULT_NAME);
+	speaker_new(live_vrf_default());
 	zebra_listen(&listener);
 	zebra_connect(ZEBRA_INSTANCE_MSDPD);
 }
 
 void speakers_stop(void)
 {
-	speaker_free(default_speaker);
-	default_speaker = NULL;
+	while (speakers_count(&speakers))
+		speaker_free(speakers_first(&speakers));
 	bgp_finish();
-}
-
-struct speaker *speaker_default(void)
-{
-	return default_speaker;
 }
 
 struct msdp *speaker_engine(const struct speaker *speaker)

@@ -13,8 +13,8 @@ extern struct debug_flag speaker_debug_flags[];
 void speakers_start(void);
 void speakers_stop(void);
 
-/* The default VRF's. NULL in a dry run. */
-struct speaker *speaker_default(void);
+/* Each VRF has one. NULL if there is no such VRF, and in a dry run. */
+struct speaker *speaker_get(const char *vrf);
 
 /* Takes over what @settings owns. */
 void speaker_configure(struct speaker *speaker,

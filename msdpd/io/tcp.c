@@ -50,6 +50,7 @@ struct link {
 };
 
 struct tcp {
+	const struct live_vrf *vrf;
 	struct msdp *msdp;
 	struct links_head links;
 	size_t listening;
@@ -100,10 +101,14 @@ static void set_option(int fd, int level, int name, int value)
 }
 
 /* Accepted connections inherit these options. */
-static int open_socket(void)
+static int open_socket(const struct tcp *tcp)
 {
 	int fd = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 
+	if (fd >= 0 && !live_vrf_bind(tcp->vrf, fd)) {
+		close(fd);
+		return -1;
+	}
 	if (fd >= 0) {
 		set_option(fd, IPPROTO_IP, IP_TOS, IPTOS_PREC_INTERNETCONTROL);
 		set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
@@ -236,7 +241,7 @@ void tcp_connect(struct tcp *tcp, struct addr peer, struct addr local)
 	struct link *link = link_get(tcp, peer);
 
 	link->worth_retrying = false;
-	link->fd = open_socket();
+	link->fd = open_socket(tcp);
 	if (link->fd < 0)
 		fail(link, "cannot open a socket", errno);
 	else if (!sign(link))
@@ -299,6 +304,16 @@ static void unkey_listener(struct link *link)
 	link->key_on_listener = false;
 }
 
+/* With net.ipv4.tcp_l3mdev_accept, the default VRF's listener hears all. */
+static bool is_of_another_vrf(const struct tcp *tcp, int fd)
+{
+	vrf_id_t device = tcp->vrf->id;
+
+	getsockopt(fd, SOL_SOCKET, SO_BINDTOIFINDEX, &device,
+		   &(socklen_t){ sizeof(device) });
+	return device != tcp->vrf->id;
+}
+
 static void offer(struct tcp *tcp, int fd, struct addr peer)
 {
 	struct link *link = link_find(tcp, peer);
@@ -306,7 +321,8 @@ static void offer(struct tcp *tcp, int fd, struct addr peer)
 
 	getsockname(fd, (struct sockaddr *)&local,
 		    &(socklen_t){ sizeof(local) });
-	if ((link && (link->queue_is_suspect || lacks_listener_key(link))) ||
+	if (is_of_another_vrf(tcp, fd) ||
+	    (link && (link->queue_is_suspect || lacks_listener_key(link))) ||
 	    !msdp_accept(tcp->msdp, peer, addr_from_v4(local.sin_addr))) {
 		close(fd);
 		return;
@@ -363,7 +379,7 @@ static int open_listener(struct tcp *tcp)
 	struct link *link;
 	int error = 0;
 
-	tcp->listener = open_socket();
+	tcp->listener = open_socket(tcp);
 	if (tcp->listener < 0)
 		return errno;
 	set_option(tcp->listener, SOL_SOCKET, SO_REUSEADDR, 1);
@@ -482,10 +498,11 @@ void tcp_forget(struct tcp *tcp, struct addr peer)
 	XFREE(MTYPE_MSDP_TCP, link);
 }
 
-struct tcp *tcp_new(struct msdp *msdp)
+struct tcp *tcp_new(struct msdp *msdp, const struct live_vrf *vrf)
 {
 	struct tcp *tcp = XCALLOC(MTYPE_MSDP_TCP, sizeof(*tcp));
 
+	tcp->vrf = vrf;
 	tcp->msdp = msdp;
 	tcp->listener = -1;
 	links_init(&tcp->links);

@@ -6,10 +6,11 @@
 #ifndef MCAST_MSDPD_IO_TCP_H
 #define MCAST_MSDPD_IO_TCP_H
 
+#include "lib/io/vrf.h"
 #include "msdpd/io/keys.h"
 #include "msdpd/msdp/msdp.h"
 
-struct tcp *tcp_new(struct msdp *msdp);
+struct tcp *tcp_new(struct msdp *msdp, const struct live_vrf *vrf);
 /* After msdp_free(), which closes the connections. */
 void tcp_free(struct tcp *tcp);
 

@@ -4,16 +4,21 @@
 
 #include "msdpd/northbound/northbound.h"
 
-static struct msdp *engine(void)
+static bool has_engine(const struct lyd_node *action, struct mgmt_error *error)
 {
-	return speaker_engine(speaker_default());
+	return msdp_nb_engine(action) ||
+	       mgmt_refuse(error, NULL, "VRF %s does not exist",
+			   mgmt_running_vrf_of(action));
 }
 
 static bool clear_peer(const struct lyd_node *action, struct mgmt_error *error)
 {
 	struct addr peer = tree_addr(action, "../address");
 
-	return (!addr_is_any(peer) && msdp_clear_peer(engine(), peer)) ||
+	if (!has_engine(action, error))
+		return false;
+	return (!addr_is_any(peer) &&
+		msdp_clear_peer(msdp_nb_engine(action), peer)) ||
 	       mgmt_refuse(error, NULL, "%s is not an MSDP peer",
 			   tree_str(action, "../address"));
 }
@@ -21,7 +26,8 @@ static bool clear_peer(const struct lyd_node *action, struct mgmt_error *error)
 static bool clear_all_peers(const struct lyd_node *action,
 			    struct mgmt_error *error)
 {
-	return msdp_clear_peer(engine(), ADDR_ANY);
+	return has_engine(action, error) &&
+	       msdp_clear_peer(msdp_nb_engine(action), ADDR_ANY);
 }
 
 /* To the engine zero means everything, which was not what was asked for. */
@@ -48,7 +54,9 @@ static bool clear_cache(const struct lyd_node *action, struct mgmt_error *error)
 		return mgmt_refuse(
 			error, NULL,
 			"No SA has a zero address, an address with a zone, or AS 0");
-	msdp_clear_cache(engine(), &selector);
+	if (!has_engine(action, error))
+		return false;
+	msdp_clear_cache(msdp_nb_engine(action), &selector);
 	return true;
 }
 

@@ -9,9 +9,10 @@
 #define ARRAY_FOR(pointer, count)                                              \
 	XCALLOC(MTYPE_MSDP_SETTINGS, ((count) + 1) * sizeof(*(pointer)))
 
-const struct lyd_node *msdp_nb_container(const struct lyd_node *root)
+const struct lyd_node *msdp_nb_container(const struct lyd_node *root,
+					 const char *vrf)
 {
-	return tree_find(mgmt_protocol(root, MSDP_TYPE), "ietf-msdp:msdp");
+	return tree_find(mgmt_protocol(root, MSDP_TYPE, vrf), "ietf-msdp:msdp");
 }
 
 bool leaf_is_set(const struct lyd_node *leaf)
@@ -226,9 +227,9 @@ static struct address_setting read_originator(const struct lyd_node *global)
 	return originator;
 }
 
-void msdp_nb_apply(const struct lyd_node *root)
+static void apply_vrf(const struct lyd_node *root, const char *vrf)
 {
-	const struct lyd_node *msdp = msdp_nb_container(root);
+	const struct lyd_node *msdp = msdp_nb_container(root, vrf);
 	const struct lyd_node *global = tree_find(msdp, "global");
 	struct settings settings = {
 		.config.filter_in = policy(global, "sa-filter/in"),
@@ -243,6 +244,13 @@ void msdp_nb_apply(const struct lyd_node *root)
 
 	read_peers(&settings, msdp);
 	read_default_peers(&settings, msdp);
-	read_boundaries(&settings, global);
-	speaker_configure(speaker_default(), &settings);
+	read_boundaries(&settings,
+			tree_find(msdp_nb_container(root, VRF_DEFAULT_NAME),
+				  "global"));
+	speaker_configure(speaker_get(vrf), &settings);
+}
+
+void msdp_nb_apply(const struct lyd_node *root)
+{
+	live_vrf_each(vrf) apply_vrf(root, vrf->name);
 }

@@ -19,7 +19,8 @@
 #define KEY_BOTH "send-accept-lifetime"
 
 /* config.c */
-const struct lyd_node *msdp_nb_container(const struct lyd_node *root);
+const struct lyd_node *msdp_nb_container(const struct lyd_node *root,
+					 const char *vrf);
 void msdp_nb_apply(const struct lyd_node *root);
 /* Whether the leaf was given, even if at its default value. */
 bool leaf_is_set(const struct lyd_node *leaf);
@@ -33,6 +34,8 @@ bool msdp_nb_validate(const struct lyd_node *root, struct mgmt_error *error);
 bool key_chains_validate(const struct lyd_node *root, struct mgmt_error *error);
 
 /* state.c and actions.c */
+/* The engine that a node is about; NULL while its VRF does not exist. */
+struct msdp *msdp_nb_engine(const struct lyd_node *node);
 extern const struct state_source msdp_nb_state[];
 extern const struct mgmt_action msdp_nb_actions[];
 

@@ -34,9 +34,11 @@ static const struct state_field peer_fields[] = {
 	{},
 };
 
-static const struct msdp *engine(void)
+struct msdp *msdp_nb_engine(const struct lyd_node *node)
 {
-	return speaker_engine(speaker_default());
+	const struct speaker *speaker = speaker_get(mgmt_running_vrf_of(node));
+
+	return speaker ? speaker_engine(speaker) : NULL;
 }
 
 /* Rounded up, so that 0 means now. A stopped timer has no leaf. */
@@ -58,7 +60,8 @@ static void state_rpf(struct lyd_node *node, struct addr peer,
 static void fill_rejections(struct lyd_node *parent, struct addr peer)
 {
 	struct msdp_rejection rejections[MSDP_REJECTIONS_KEPT];
-	size_t count = msdp_rejections(engine(), peer, rejections);
+	size_t count = msdp_rejections(msdp_nb_engine(parent), peer,
+				       rejections);
 
 	for (const struct msdp_rejection *sa = rejections;
 	     sa < rejections + count; sa++) {
@@ -78,14 +81,19 @@ static void fill_rejections(struct lyd_node *parent, struct addr peer)
 
 static void fill_local_sources(struct lyd_node *msdp)
 {
-	fill_rejections(state_node(msdp, "local-sources"), ADDR_ANY);
+	if (msdp_nb_engine(msdp))
+		fill_rejections(state_node(msdp, "local-sources"), ADDR_ANY);
 }
 
 static void fill_peer(struct lyd_node *node)
 {
+	struct speaker *speaker = speaker_get(mgmt_running_vrf_of(node));
 	struct msdp_peer_state peer;
 
-	if (!msdp_peer_state(engine(), tree_addr(node, "address"), &peer))
+	if (!speaker)
+		state_str(node, "inactive-reason", "the VRF does not exist");
+	if (!speaker || !msdp_peer_state(speaker_engine(speaker),
+					 tree_addr(node, "address"), &peer))
 		return;
 
 	state_str(node, "session-state", msdp_session_state_name(peer.state));
@@ -95,7 +103,7 @@ static void fill_peer(struct lyd_node *node)
 	state_time_left(node, "keepalive-expire", peer.keepalive_in);
 	state_addr(node, "local-address", peer.local);
 	state_str(node, "inactive-reason",
-		  speaker_peer_details(speaker_default(), &peer).problem);
+		  speaker_peer_details(speaker, &peer).problem);
 	state_str(node, "last-reset-reason", peer.last_reset);
 
 	state_date(node, "statistics/discontinuity-time", peer.age);
@@ -141,14 +149,15 @@ static bool outlasts(const struct msdp_sa_state *a,
  * Adds the (S,G) at @position with all its RPs. The model has one set of
  * attributes for them: those of the learned entry that will last longest.
  */
-static bool fill_entry(struct lyd_node *msdp, struct msdp_sa_key *position)
+static bool fill_entry(struct lyd_node *msdp, const struct msdp *engine,
+		       struct msdp_sa_key *position)
 {
 	struct msdp_sa_state sa, best;
 	struct msdp_sa_key next;
 	struct lyd_node *entry;
 	msec_t uptime;
 
-	if (!msdp_next_sa(engine(), position, &best))
+	if (!msdp_next_sa(engine, position, &best))
 		return false;
 	entry = state_node(msdp, "sa-cache/entry[%s][%s]", addr_str(best.group),
 			   addr_str(best.source));
@@ -156,7 +165,7 @@ static bool fill_entry(struct lyd_node *msdp, struct msdp_sa_key *position)
 	uptime = best.uptime;
 
 	for (next = *position;
-	     msdp_next_sa(engine(), &next, &sa) &&
+	     msdp_next_sa(engine, &next, &sa) &&
 	     next.group == position->group && next.source == position->source;
 	     *position = next) {
 		fill_origin(entry, &sa);
@@ -173,8 +182,10 @@ static bool fill_entry(struct lyd_node *msdp, struct msdp_sa_key *position)
 
 static bool fill_cache(struct lyd_node *msdp, void *position)
 {
+	const struct msdp *engine = msdp_nb_engine(msdp);
+
 	for (int i = 0; i < STATE_SLICE_ENTRIES; i++)
-		if (!fill_entry(msdp, position))
+		if (!engine || !fill_entry(msdp, engine, position))
 			return false;
 	return true;
 }

@@ -109,14 +109,27 @@ static bool check_global(const struct lyd_node *global,
 	       check_filters(global, error);
 }
 
-bool msdp_nb_validate(const struct lyd_node *root, struct mgmt_error *error)
+static bool check_instance(const struct lyd_node *msdp,
+			   struct mgmt_error *error)
 {
-	const struct lyd_node *msdp = msdp_nb_container(root);
+	const struct lyd_node *boundary = tree_find(msdp, "global/boundary");
 
+	if (boundary && !vrf_name_is_default(mgmt_vrf_of(msdp)))
+		return mgmt_refuse(
+			error, boundary,
+			"The boundaries of every VRF belong in the default VRF's instance");
 	tree_each (peer, msdp, "peers/peer")
 		if (!check_peer(peer, error))
 			return false;
 	return check_global(tree_find(msdp, "global"), error);
+}
+
+bool msdp_nb_validate(const struct lyd_node *root, struct mgmt_error *error)
+{
+	tree_each (protocol, root, MGMT_PROTOCOL)
+		if (!check_instance(tree_find(protocol, "msdp"), error))
+			return false;
+	return true;
 }
 
 static bool check_lifetime(const struct lyd_node *key, const char *direction,

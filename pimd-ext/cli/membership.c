@@ -11,7 +11,7 @@
 bool membership_cli_check_interface(struct vty *vty, int family,
 				    const char *name)
 {
-	if (!name || membership_running_on(family, name))
+	if (!name || membership_cli_next(family, name, NULL))
 		return true;
 	vty_out(vty, "%% %s is not configured on %s\n",
 		membership_protocol_name(family), name);
@@ -33,13 +33,16 @@ struct membership_interface *
 membership_cli_next(int family, const char *name,
 		    const struct membership_interface *previous)
 {
-	struct router *router = router_get(family);
+	struct router *router = router_get(command_vrf()->name, family);
 	struct port *port;
 
 	if (!router)
 		return NULL;
-	if (name)
-		return previous ? NULL : membership_running_on(family, name);
+	if (name) {
+		port = previous ? NULL : port_find(router, name);
+		return port ? membership_port_interface(port->membership)
+			    : NULL;
+	}
 
 	port = previous ? ports_next(&router->ports,
 				     port_find(router, previous->link->name))
@@ -55,14 +58,12 @@ membership_cli_next(int family, const char *name,
 	"Only one group\nGroup address\n"                                      \
 	"Only one source\nSource address\n"
 
-static int clear_groups(struct vty *vty, int family, const char *vrf,
-			const char *name, const char *group_text,
-			const char *source_text)
+static int clear_groups(struct vty *vty, int family, const char *name,
+			const char *group_text, const char *source_text)
 {
 	struct addr group = ADDR_ANY, source = ADDR_ANY;
 
-	if (!show_vrf_is_served(vty, vrf) ||
-	    !membership_cli_check_interface(vty, family, name) ||
+	if (!membership_cli_check_interface(vty, family, name) ||
 	    !membership_cli_parse_group(vty, family, group_text, &group))
 		return CMD_WARNING;
 	if (source_text &&
@@ -79,14 +80,14 @@ DEFPY(clear_igmp_groups, clear_igmp_groups_cmd,
       "clear ip igmp [vrf NAME$vrf] groups [{interface IFNAME$name|group A.B.C.D$group|source A.B.C.D$source}]",
       CLEAR_STR IGMP_HELP VRF_CMD_HELP_STR CLEAR_GROUPS_HELP)
 {
-	return clear_groups(vty, AF_INET, vrf, name, group_str, source_str);
+	return clear_groups(vty, AF_INET, name, group_str, source_str);
 }
 
 DEFPY(clear_mld_groups, clear_mld_groups_cmd,
       "clear ipv6 mld [vrf NAME$vrf] groups [{interface IFNAME$name|group X:X::X:X$group|source X:X::X:X$source}]",
       CLEAR_STR MLD_HELP VRF_CMD_HELP_STR CLEAR_GROUPS_HELP)
 {
-	return clear_groups(vty, AF_INET6, vrf, name, group_str, source_str);
+	return clear_groups(vty, AF_INET6, name, group_str, source_str);
 }
 
 DEFPY(clear_membership_interfaces, clear_membership_interfaces_cmd,
@@ -94,8 +95,6 @@ DEFPY(clear_membership_interfaces, clear_membership_interfaces_cmd,
       CLEAR_STR IGMP_HELP MLD_HELP VRF_CMD_HELP_STR
       "Forget members and queriers, and query again\n")
 {
-	if (!show_vrf_is_served(vty, vrf))
-		return CMD_WARNING;
 	membership_each_interface (iface, membership_cli_family(mld), NULL)
 		membership_restart(iface);
 	return CMD_SUCCESS;
@@ -113,9 +112,9 @@ DEFPY(membership_query, membership_query_cmd,
 	struct membership_interface *iface = membership_running_on(family,
 								   name);
 
-	if (!membership_cli_check_interface(vty, family, name))
+	if (!iface && !membership_cli_check_interface(vty, family, name))
 		return CMD_WARNING;
-	if (addr_is_any(iface->address)) {
+	if (!iface || addr_is_any(iface->address)) {
 		vty_out(vty, "%% %s is down, shut down or without an address\n",
 			name);
 		return CMD_WARNING;
@@ -136,7 +135,7 @@ DEFPY(debug_membership, debug_membership_cmd,
 }
 
 static const struct mgmt_module writer = {
-	.write = membership_write,
+	.write_vrf = membership_write,
 	.write_interface = membership_write_interface,
 };
 

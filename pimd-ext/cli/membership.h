@@ -3,6 +3,7 @@
 #ifndef MCAST_CLI_MEMBERSHIP_H
 #define MCAST_CLI_MEMBERSHIP_H
 
+#include "lib/mgmt/show.h"
 #include "pimd-ext/northbound/membership.h"
 
 #include <lib/command.h>
@@ -26,7 +27,8 @@ void membership_config_init(void);
 void membership_show_groups_init(void);
 void membership_show_interfaces_init(void);
 
-void membership_write(struct vty *vty, const struct lyd_node *root);
+void membership_write(struct vty *vty, const struct lyd_node *root,
+		      const char *vrf);
 void membership_write_interface(struct vty *vty, const struct lyd_node *root,
 				const char *name);
 
@@ -38,7 +40,7 @@ bool membership_cli_check_interface(struct vty *vty, int family,
 bool membership_cli_parse_group(struct vty *vty, int family, const char *text,
 				struct addr *group);
 
-/* The interface after @previous by name; with a @name, that one alone. */
+/* The VRF's interface after @previous by name; with a @name, that one alone. */
 struct membership_interface *
 membership_cli_next(int family, const char *name,
 		    const struct membership_interface *previous);

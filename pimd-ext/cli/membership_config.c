@@ -94,11 +94,12 @@ static bool holds_only_frr_defaults(const struct lyd_node *igmp)
 /* Commits, and then removes an IGMP instance that has nothing left to say. */
 static int finish(struct vty *vty, struct edit *edit)
 {
+	const char *vrf = edit_vrf(edit);
 	int result = edit_commit(edit);
 
 	if (result != CMD_SUCCESS ||
-	    !holds_only_frr_defaults(
-		    membership_tree(vty->candidate_config->dnode, AF_INET)))
+	    !holds_only_frr_defaults(membership_tree(
+		    vty->candidate_config->dnode, vrf, AF_INET)))
 		return result;
 	edit = begin_at_protocol(vty, NULL);
 	edit_delete(edit, ".");

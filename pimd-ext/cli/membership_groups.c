@@ -286,7 +286,7 @@ static int list(const struct listing *listing)
 static void show_totals(struct vty *vty, const struct listing *listing)
 {
 	const struct membership *membership =
-		membership_running(listing->family);
+		membership_running(command_vrf()->name, listing->family);
 	struct json_object *json = show_json(listing->show);
 	uint32_t watermark = membership->config.watermark;
 
@@ -336,8 +336,6 @@ DEFPY(show_membership_groups, show_membership_groups_cmd,
 		listing.depth = groups ? EACH_GROUP : EACH_SOURCE;
 		columns = groups ? group_columns : source_columns;
 	}
-	if (!json && !show_vrf_is_served(vty, vrf))
-		return CMD_WARNING;
 
 	listing.show = show_begin(vty, columns, vrf, show_style(json, detail));
 	if (groups)
@@ -416,7 +414,7 @@ DEFPY(show_membership_join, show_membership_join_cmd,
 
 	if (show_json(show))
 		json_object_string_add(show_json(show), "vrf",
-				       VRF_DEFAULT_NAME);
+				       command_vrf()->name);
 	membership_each_interface (iface, membership_cli_family(mld), NULL)
 		list_own_joins(show, iface);
 	return show_end(show);

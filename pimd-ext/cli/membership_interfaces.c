@@ -11,10 +11,10 @@ void membership_link_row(struct link_row *row,
 {
 	const struct link *link = iface->link;
 	const struct interface *ifp = if_lookup_by_name(link->name,
-							VRF_DEFAULT);
+							command_vrf()->id);
 	uint64_t flags = ifp ? ifp->flags : 0;
 
-	row->vrf = VRF_DEFAULT_NAME;
+	row->vrf = command_vrf()->name;
 	row->name = link->name;
 	row->state = membership_interface_active(iface) ? "up" : "down";
 	row->address = addr_format_in(iface->membership->family, link->primary,
@@ -353,7 +353,9 @@ static void show_igmp_totals(struct show *show)
 
 	membership_each_interface (iface, AF_INET, NULL)
 		add_interface(&row, iface);
-	show_counters(show, &row, &membership_running(AF_INET)->statistics);
+	show_counters(
+		show, &row,
+		&membership_running(command_vrf()->name, AF_INET)->statistics);
 }
 
 DEFPY(show_membership_statistics, show_membership_statistics_cmd,

@@ -51,11 +51,11 @@ static void write_timers(const struct writer *out, const struct lyd_node *level)
 }
 
 static void write_instance(struct vty *vty, const struct lyd_node *root,
-			   int family)
+			   const char *vrf, int family)
 {
 	const struct writer out = { vty, family == AF_INET ? "ip igmp"
 							   : "ipv6 mld" };
-	const struct lyd_node *tree = membership_tree(root, family);
+	const struct lyd_node *tree = membership_tree(root, vrf, family);
 	const struct lyd_node *global = tree_find(tree, "global");
 	const struct lyd_node *all = tree_find(tree, "interfaces");
 	unsigned int newest = membership_version_of(family, DIALECT_IGMP3_MLD2);
@@ -78,18 +78,19 @@ static void write_instance(struct vty *vty, const struct lyd_node *root,
 	write_timers(&out, all);
 }
 
-void membership_write(struct vty *vty, const struct lyd_node *root)
+void membership_write(struct vty *vty, const struct lyd_node *root,
+		      const char *vrf)
 {
-	write_instance(vty, root, AF_INET);
-	write_instance(vty, root, AF_INET6);
+	write_instance(vty, root, vrf, AF_INET);
+	write_instance(vty, root, vrf, AF_INET6);
 }
 
 /* Also spells out the model's exception for IGMPv1, which commands lack. */
 static void write_alert(const struct writer *out,
 			const struct lyd_node *interface)
 {
-	bool required =
-		membership_tree_settings(interface).require_router_alert;
+	bool required = membership_tree_settings(interface, VRF_DEFAULT_NAME)
+				.require_router_alert;
 
 	write_if(out,
 		 tree_find(interface, "require-router-alert") ||
@@ -138,7 +139,7 @@ static void write_interface(struct vty *vty, const struct lyd_node *root,
 	const struct writer out = { vty, family == AF_INET ? " ip igmp"
 							   : " ipv6 mld" };
 	const struct lyd_node *interface =
-		tree_find(membership_tree(root, family),
+		tree_find(membership_tree(root, VRF_DEFAULT_NAME, family),
 			  "interfaces/interface[%s]", name);
 
 	if (!interface)

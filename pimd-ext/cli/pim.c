@@ -14,8 +14,6 @@ DEFPY(clear_pim_counters, clear_pim_counters_cmd,
       "Interfaces\n"
       "All message counters\n")
 {
-	if (!show_vrf_is_served(vty, vrf))
-		return CMD_WARNING;
 	pim_clear_counters(pim_router_named(af)->pim);
 	return CMD_SUCCESS;
 }
@@ -30,8 +28,6 @@ DEFPY(clear_pim_interfaces, clear_pim_interfaces_cmd,
 	struct router *router = pim_router_named(af);
 	struct port *port;
 
-	if (!show_vrf_is_served(vty, vrf))
-		return CMD_WARNING;
 	frr_each (ports, &router->ports, port)
 		port_restart(port);
 	return CMD_SUCCESS;
@@ -41,8 +37,6 @@ DEFPY(clear_mroute, clear_mroute_cmd,
       "clear <ip|ipv6>$af mroute [vrf NAME$vrf]",
       CLEAR_STR AF_STR MROUTE_STR PIM_VRF_STR)
 {
-	if (!show_vrf_is_served(vty, vrf))
-		return CMD_WARNING;
 	pim_clear_routes(pim_router_named(af)->pim);
 	return CMD_SUCCESS;
 }

@@ -6,6 +6,8 @@
 #ifndef MCAST_CLI_PIM_H
 #define MCAST_CLI_PIM_H
 
+#include "lib/mgmt/edit.h"
+#include "lib/mgmt/show.h"
 #include "pimd-ext/northbound/pim.h"
 
 #include <lib/command.h>
@@ -23,8 +25,11 @@ static inline const struct pim_family *pim_family_named(const char *keyword)
 
 static inline struct router *pim_router_named(const char *keyword)
 {
-	return router_get(pim_family_named(keyword)->af);
+	return router_get(command_vrf()->name, pim_family_named(keyword)->af);
 }
+
+/* An edit whose paths start at the instance of the enclosing VRF. */
+struct edit *edit_instance(struct vty *vty, const char *af);
 
 void pim_cli_init(void);
 
@@ -38,7 +43,7 @@ void pim_show_mroute_init(void);
 void pim_show_instance_init(void);
 
 /* The running configuration. */
-void pim_write(struct vty *vty, const struct lyd_node *root);
+void pim_write(struct vty *vty, const struct lyd_node *root, const char *vrf);
 void pim_write_interface(struct vty *vty, const struct lyd_node *root,
 			 const char *name);
 

@@ -11,11 +11,15 @@
 	"Its IPv4 address\n"                                                   \
 	"Its IPv6 address\n"
 
-static struct edit *edit_instance(struct vty *vty, const char *af)
+struct edit *edit_instance(struct vty *vty, const char *af)
 {
 	struct edit *edit = edit_begin(vty);
+	const char *vrf = edit_vrf(edit);
 
-	edit_at(edit, PIM_INSTANCE "[%s]", pim_family_named(af)->identity);
+	edit_at(edit, PIM_ROOT);
+	if (!vrf_name_is_default(vrf))
+		edit_at(edit, "vrf[%s]", vrf);
+	edit_at(edit, "address-family[%s]", pim_family_named(af)->identity);
 	return edit;
 }
 

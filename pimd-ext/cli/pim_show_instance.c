@@ -162,7 +162,7 @@ static void add_next_hops(struct show *show, const struct router *router,
 	for (size_t i = 0; i < rpf->route.next_hop_count; i++) {
 		const struct pim_next_hop *hop = &rpf->route.next_hops[i];
 
-		row.interface = ifindex2ifname(hop->ifindex, router->vrf_id);
+		row.interface = ifindex2ifname(hop->ifindex, router->vrf->id);
 		row.gateway = addr_str_in(router->family, hop->gateway);
 		row.chosen = hop_is_chosen(rpf, hop);
 		show_row(show, &row);

@@ -93,8 +93,6 @@ DEFPY(clear_mroute_count, clear_mroute_count_cmd,
 	size_t most = 1;
 	struct pim_group *group;
 
-	if (!show_vrf_is_served(vty, vrf))
-		return CMD_WARNING;
 	frr_each (pim_groups, &pim->groups, group)
 		most += pim_sources_count(&group->sources);
 	list->items = XREALLOC(MTYPE_PIM_BASELINE, list->items,
@@ -353,8 +351,7 @@ DEFPY(show_mroute, show_mroute_cmd,
 {
 	struct route_filter filter;
 
-	if (!route_filter_parse(&filter, vty, af, first_str, second_str) ||
-	    !show_vrf_is_served(vty, vrf))
+	if (!route_filter_parse(&filter, vty, af, first_str, second_str))
 		return CMD_WARNING;
 	if (!json && !count)
 		vty_out(vty,

@@ -117,13 +117,11 @@ static void write_instance(const struct writer *out,
 			   { "override-interval", margin });
 }
 
-void pim_write(struct vty *vty, const struct lyd_node *root)
+void pim_write(struct vty *vty, const struct lyd_node *root, const char *vrf)
 {
 	pim_family_each (family)
 		write_instance(&(struct writer){ vty, "", family->keyword },
-			       tree_find(root, PIM_INSTANCE "[%s]",
-					 family->identity),
-			       family->af);
+			       pim_instance(root, vrf, family), family->af);
 }
 
 static void write_periods(const struct writer *out, const struct lyd_node *port)

@@ -11,8 +11,13 @@
 
 DEFINE_MTYPE_STATIC(MCAST, KERNEL, "Kernel forwarding table");
 
+#define TABLE_FAULT                                                            \
+	"multicast in a VRF needs a table number below 100000000, and a kernel with CONFIG_IP_MROUTE_MULTIPLE_TABLES and CONFIG_IPV6_MROUTE_MULTIPLE_TABLES"
+
 struct kernel {
 	int family;
+	/* 0 for the default VRF's. */
+	uint32_t table;
 	const struct mroute_calls *calls;
 	int fd;
 	int netlink;
@@ -83,12 +88,12 @@ static bool reports_whole_ipv6_strays(void)
 	return uname(&system) || strtol(system.release, NULL, 10) >= 6;
 }
 
-static int open_socket(const struct mroute_calls *calls)
+static int open_socket(const struct mroute_calls *calls, uint32_t table)
 {
 	int fd = -1, error = 0;
 
 	frr_with_privs (&daemon_privs) {
-		fd = calls->open();
+		fd = calls->open(table);
 		if (fd >= 0 && !calls->add_vif(fd, VIF_REGISTER, 0))
 			fd = socket_abandon(fd);
 		error = errno;
@@ -97,7 +102,7 @@ static int open_socket(const struct mroute_calls *calls)
 	return fd;
 }
 
-struct kernel *kernel_open(int family,
+struct kernel *kernel_open(int family, uint32_t table,
 			   void (*report)(void *context,
 					  const struct kernel_report *report),
 			   void *context, const char **fault)
@@ -111,14 +116,17 @@ struct kernel *kernel_open(int family,
 		*fault = "routing IPv6 multicast needs Linux 6.0 or later";
 		return NULL;
 	}
-	fd = open_socket(calls);
+	fd = open_socket(calls, table);
 	if (fd < 0) {
-		*fault = open_fault(family, errno);
+		*fault = table && (errno == ENOPROTOOPT || errno == EINVAL)
+				 ? TABLE_FAULT
+				 : open_fault(family, errno);
 		return NULL;
 	}
 
 	kernel = XCALLOC(MTYPE_KERNEL, sizeof(*kernel));
 	kernel->family = family;
+	kernel->table = table;
 	kernel->calls = calls;
 	kernel->fd = fd;
 	kernel->netlink = socket(AF_NETLINK,
@@ -211,16 +219,25 @@ struct netlink_route {
 	uint8_t attributes[1024];
 };
 
-static void add_address(struct netlink_route *message, int type,
-			struct addr addr)
+/* Returns the place for its value. */
+static void *add_attribute(struct netlink_route *message, int type, size_t size)
 {
 	struct rtattr *attribute =
 		(void *)((uint8_t *)message + message->header.nlmsg_len);
 
 	attribute->rta_type = type;
-	attribute->rta_len = RTA_LENGTH(addr_size(addr_family(addr)));
-	addr_to_bytes(addr_family(addr), addr, RTA_DATA(attribute));
+	attribute->rta_len = RTA_LENGTH(size);
 	message->header.nlmsg_len += attribute->rta_len;
+	return RTA_DATA(attribute);
+}
+
+static void add_address(struct netlink_route *message, int type,
+			struct addr addr)
+{
+	int family = addr_family(addr);
+
+	addr_to_bytes(family, addr,
+		      add_attribute(message, type, addr_size(family)));
 }
 
 /* For a multicast entry, RTA_EXPIRES is the time since its last use. */
@@ -259,6 +276,10 @@ msec_t kernel_idle_time(struct kernel *kernel, struct addr source,
 
 	add_address(&message, RTA_SRC, source);
 	add_address(&message, RTA_DST, group);
+	if (kernel->table)
+		memcpy(add_attribute(&message, RTA_TABLE,
+				     sizeof(kernel->table)),
+		       &kernel->table, sizeof(kernel->table));
 	/* The kernel has queued its answer by the time that send() returns. */
 	if (send(kernel->netlink, &message, message.header.nlmsg_len, 0) < 0)
 		return 0;

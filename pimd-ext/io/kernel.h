@@ -40,7 +40,7 @@ struct port_traffic {
 struct kernel;
 
 /* On failure, returns NULL and a sentence that names the remedy. */
-struct kernel *kernel_open(int family,
+struct kernel *kernel_open(int family, uint32_t table,
 			   void (*report)(void *context,
 					  const struct kernel_report *report),
 			   void *context, const char **fault);

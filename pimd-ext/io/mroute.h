@@ -10,8 +10,8 @@
 
 /* A call that fails sets errno. */
 struct mroute_calls {
-	/* Returns the socket, or -1. */
-	int (*open)(void);
+	/* Returns the socket, or -1. Table 0 is the default one. */
+	int (*open)(uint32_t table);
 	bool (*add_vif)(int fd, int vif, int ifindex);
 	bool (*remove_vif)(int fd, int vif);
 	struct port_traffic (*traffic)(int fd, int vif);

@@ -12,7 +12,7 @@ static bool call(int fd, int option, const void *value, size_t size)
 	return !setsockopt(fd, IPPROTO_IP, option, value, size);
 }
 
-static int open_socket(void)
+static int open_socket(uint32_t table)
 {
 	/* The socket gets IGMP too. In a report, the protocol field is zero. */
 	static const struct sock_filter reports_only[] = {
@@ -27,6 +27,7 @@ static int open_socket(void)
 	/* The PIM mode outlives a daemon, and is only set when it changes. */
 	if (fd < 0 ||
 	    !socket_filter(fd, reports_only, array_size(reports_only)) ||
+	    (table && !call(fd, MRT_TABLE, &table, sizeof(table))) ||
 	    !socket_set(fd, IPPROTO_IP, MRT_INIT, 1) ||
 	    !socket_set(fd, IPPROTO_IP, MRT_PIM, 0) ||
 	    !socket_set(fd, IPPROTO_IP, MRT_PIM, IGMPMSG_WRVIFWHOLE))

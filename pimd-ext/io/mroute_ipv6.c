@@ -19,7 +19,7 @@ static struct sockaddr_in6 to_sockaddr(struct addr addr)
 				      .sin6_addr = addr_to_v6(addr) };
 }
 
-static int open_socket(void)
+static int open_socket(uint32_t table)
 {
 	int fd = raw_socket(AF_INET6, IPPROTO_ICMPV6);
 	struct icmp6_filter filter;
@@ -29,6 +29,7 @@ static int open_socket(void)
 	if (fd < 0 ||
 	    setsockopt(fd, IPPROTO_ICMPV6, ICMP6_FILTER, &filter,
 		       sizeof(filter)) ||
+	    (table && !call(fd, MRT6_TABLE, &table, sizeof(table))) ||
 	    !socket_set(fd, IPPROTO_IPV6, MRT6_INIT, 1) ||
 	    !socket_set(fd, IPPROTO_IPV6, MRT6_PIM, 0) ||
 	    !socket_set(fd, IPPROTO_IPV6, MRT6_PIM, MRT6MSG_WRMIFWHOLE))

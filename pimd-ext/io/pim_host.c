@@ -2,6 +2,7 @@
 #include <zebra.h>
 
 #include "lib/io/loop.h"
+#include "lib/io/zebra.h"
 #include "pimd-ext/io/debug.h"
 #include "pimd-ext/io/pim_host.h"
 #include "pimd-ext/io/pim_socket.h"
@@ -38,6 +39,9 @@ void pim_host_receive(void *context, int ifindex,
 	struct router *router = context;
 	struct port *port = port_by_ifindex(router, ifindex);
 
+	/* By default, Linux gives the default VRF's sockets every VRF's. */
+	if (!if_lookup_by_index(ifindex, router->vrf->id))
+		return;
 	debug_message(router->family, "Received", port ? &port->link : NULL,
 		      packet);
 	pim_receive(router->pim, port ? port->pim : NULL, packet);

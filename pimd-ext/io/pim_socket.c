@@ -162,16 +162,19 @@ static bool inlet_open(struct pim_socket *socket, struct inlet *inlet)
 	return true;
 }
 
-static bool open_all(struct pim_socket *socket)
+static bool open_all(struct pim_socket *socket, const struct live_vrf *vrf)
 {
 	socket->relay = raw_socket(socket->family, IPPROTO_RAW);
 	return socket->relay >= 0 &&
 	       socket_deafen(socket->relay, socket->family) &&
 	       inlet_open(socket, &socket->control) &&
-	       inlet_open(socket, &socket->registers);
+	       inlet_open(socket, &socket->registers) &&
+	       live_vrf_bind(vrf, socket->relay) &&
+	       live_vrf_bind(vrf, socket->control.fd) &&
+	       live_vrf_bind(vrf, socket->registers.fd);
 }
 
-struct pim_socket *pim_socket_open(int family,
+struct pim_socket *pim_socket_open(int family, const struct live_vrf *vrf,
 				   void (*receive)(void *context, int ifindex,
 						   const struct pim_packet *),
 				   void *context)
@@ -185,7 +188,7 @@ struct pim_socket *pim_socket_open(int family,
 	socket->control.fd = -1;
 	socket->registers.fd = -1;
 	frr_with_privs (&daemon_privs) {
-		if (!open_all(socket))
+		if (!open_all(socket, vrf))
 			error = errno;
 	}
 	if (!error)

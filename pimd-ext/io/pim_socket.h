@@ -3,13 +3,14 @@
 #ifndef MCAST_IO_PIM_SOCKET_H
 #define MCAST_IO_PIM_SOCKET_H
 
+#include "lib/io/vrf.h"
 #include "pimd-ext/link.h"
 #include "pimd-ext/pim/codec.h"
 
 struct pim_socket;
 
 /* All calls that can fail set errno. */
-struct pim_socket *pim_socket_open(int family,
+struct pim_socket *pim_socket_open(int family, const struct live_vrf *vrf,
 				   void (*receive)(void *context, int ifindex,
 						   const struct pim_packet *),
 				   void *context);

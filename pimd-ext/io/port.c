@@ -27,7 +27,7 @@ struct port *port_find(struct router *router, const char *name)
 struct port *port_by_ifindex(struct router *router, int ifindex)
 {
 	const struct interface *ifp = if_lookup_by_index(ifindex,
-							 router->vrf_id);
+							 router->vrf->id);
 	struct port *port = ifp ? port_find(router, ifp->name) : NULL;
 
 	return port && port->link.up ? port : NULL;
@@ -190,7 +190,7 @@ static void follow(struct port *port, const struct interface *ifp)
 
 static const struct interface *interface_of(const struct port *port)
 {
-	return if_lookup_by_name(port->link.name, port->router->vrf_id);
+	return if_lookup_by_name(port->link.name, port->router->vrf->id);
 }
 
 void port_refresh(struct port *port, const struct interface *ifp)

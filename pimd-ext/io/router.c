@@ -1,30 +1,49 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
+#include "lib/base/mtype.h"
 #include "lib/channel/transport.h"
 #include "lib/io/daemon.h"
 #include "lib/io/loop.h"
 #include "lib/io/zebra.h"
+#include "lib/mgmt/mgmt.h"
 #include "pimd-ext/io/kernel.h"
 #include "pimd-ext/io/pim_host.h"
 #include "pimd-ext/io/pim_socket.h"
 #include "pimd-ext/io/port.h"
 #include "pimd-ext/io/trackers.h"
 
-static struct router routers[] = {
-	{ .family = AF_INET, .vrf_id = VRF_DEFAULT },
-	{ .family = AF_INET6, .vrf_id = VRF_DEFAULT },
-};
+DEFINE_MTYPE_STATIC(MCAST, ROUTER, "Multicast router");
 
-#define each_router(router)                                                    \
-	for (struct router *router = routers;                                  \
-	     (router) < routers + array_size(routers); (router)++)
-
-struct router *router_get(int family)
+static int router_compare(const struct router *a, const struct router *b)
 {
-	struct router *router = &routers[family == AF_INET6];
+	if (a->vrf->id != b->vrf->id)
+		return a->vrf->id < b->vrf->id ? -1 : 1;
+	return a->family - b->family;
+}
 
-	return router->pim ? router : NULL;
+DECLARE_RBTREE_UNIQ(routers, struct router, item, router_compare);
+
+static struct routers_head routers = INIT_RBTREE_UNIQ(routers);
+
+static struct router *router_in(const struct live_vrf *vrf, int family)
+{
+	struct router key = { .vrf = vrf, .family = family };
+
+	return vrf ? routers_find(&routers, &key) : NULL;
+}
+
+struct router *router_get(const char *vrf, int family)
+{
+	return router_in(live_vrf_named(vrf), family);
+}
+
+struct router *router_of_interface(const char *name, int family)
+{
+	live_vrf_each(vrf) if (live_vrf_has_interface(
+				       vrf, name)) return router_in(vrf,
+								    family);
+	return NULL;
 }
 
 const char *router_open(struct router *router)
@@ -32,10 +51,10 @@ const char *router_open(struct router *router)
 	const char *fault = NULL;
 
 	if (!router->kernel)
-		router->kernel = kernel_open(router->family, pim_host_report,
-					     router, &fault);
+		router->kernel = kernel_open(router->family, router->vrf->table,
+					     pim_host_report, router, &fault);
 	if (router->kernel && !router->socket) {
-		router->socket = pim_socket_open(router->family,
+		router->socket = pim_socket_open(router->family, router->vrf,
 						 pim_host_receive, router);
 		if (!router->socket)
 			fault = safe_strerror(errno);
@@ -63,14 +82,27 @@ static const struct membership_io_ops membership_ops = {
 	.is_ssm = is_ssm,
 };
 
+/* An interface's settings follow it to the router of another VRF. */
+static bool is_misplaced(const struct port *port, bool exists)
+{
+	const struct live_vrf *vrf = port->router->vrf;
+
+	if (!exists)
+		return vrf != live_vrf_default();
+	return !live_vrf_has_interface(vrf, port->link.name);
+}
+
 static void follow_interface(const struct interface *ifp, bool exists)
 {
-	each_router (router) {
-		struct port *port;
+	struct router *router;
 
-		if (!router->pim || ifp->vrf->vrf_id != router->vrf_id)
+	frr_each (routers, &routers, router) {
+		struct port *port = port_find(router, ifp->name);
+
+		if (port && is_misplaced(port, exists))
+			mgmt_apply_soon();
+		if (ifp->vrf->vrf_id != router->vrf->id)
 			continue;
-		port = port_find(router, ifp->name);
 		if (port)
 			port_refresh(port, exists ? ifp : NULL);
 		trackers_addresses_changed(router->trackers);
@@ -87,43 +119,30 @@ static void interface_removed(struct interface *ifp)
 	follow_interface(ifp, false);
 }
 
-static const struct zebra_listener zebra_listener = {
-	.interface_changed = interface_changed,
-	.interface_removed = interface_removed,
-};
-
-static void router_start(struct router *router)
+static void router_new(const struct live_vrf *vrf, int family)
 {
+	struct router *router = XCALLOC(MTYPE_ROUTER, sizeof(*router));
 	uint64_t seed = 0;
+
+	router->vrf = vrf;
+	router->family = family;
+	routers_add(&routers, router);
 
 	/* A generation ID must differ even after a restart within a second. */
 	arc4random_buf(&seed, sizeof(seed));
 	ports_init(&router->ports);
 	router->pim = pim_new(router->family, loop_timers(), seed,
 			      &pim_host_ops, router);
-	router->trackers = trackers_new(router->pim, router->vrf_id);
+	router->trackers = trackers_new(router->pim, router->vrf->id);
 	router->membership = membership_io_new(router->family, loop_timers(),
 					       &membership_ops, router);
 	if (router->family == AF_INET)
 		router->channel =
-			channel_zebra_open(CHANNEL_PIMD, router->vrf_id,
+			channel_zebra_open(CHANNEL_PIMD, router->vrf->id,
 					   &pim_host_channel_ops, router);
 }
 
-/* IPv6 waits for its first interface, so a kernel without it will do. */
-void routers_start(void)
-{
-	const char *fault = router_open(&routers[0]);
-
-	if (fault)
-		daemon_fail("%s", fault);
-	each_router (router)
-		router_start(router);
-	zebra_listen(&zebra_listener);
-	zebra_connect(ZEBRA_INSTANCE_PIMD);
-}
-
-static void router_stop(struct router *router)
+static void router_free(struct router *router)
 {
 	struct port *port;
 
@@ -141,12 +160,52 @@ static void router_stop(struct router *router)
 		pim_socket_close(router->socket);
 	if (router->kernel)
 		kernel_close(router->kernel);
+	routers_del(&routers, router);
+	XFREE(MTYPE_ROUTER, router);
+}
+
+static void add_routers(const struct live_vrf *vrf)
+{
+	router_new(vrf, AF_INET);
+	router_new(vrf, AF_INET6);
+}
+
+static void vrf_added(const struct live_vrf *vrf)
+{
+	add_routers(vrf);
+	mgmt_apply_soon();
+}
+
+static void vrf_removed(const struct live_vrf *vrf)
+{
+	router_free(router_in(vrf, AF_INET));
+	router_free(router_in(vrf, AF_INET6));
+	mgmt_apply_soon();
+}
+
+/* The others wait for an interface, so a kernel without IPv6 will do. */
+void routers_start(void)
+{
+	static const struct zebra_listener listener = {
+		.interface_changed = interface_changed,
+		.interface_removed = interface_removed,
+		.vrf_added = vrf_added,
+		.vrf_removed = vrf_removed,
+	};
+	const char *fault;
+
+	add_routers(live_vrf_default());
+	fault = router_open(router_in(live_vrf_default(), AF_INET));
+	if (fault)
+		daemon_fail("%s", fault);
+	zebra_listen(&listener);
+	zebra_connect(ZEBRA_INSTANCE_PIMD);
 }
 
 void routers_stop(void)
 {
-	each_router (router)
-		router_stop(router);
+	while (routers_count(&routers))
+		router_free(routers_first(&routers));
 }
 
 void router_configure_pim(struct router *router,

@@ -9,11 +9,13 @@
 #ifndef MCAST_IO_ROUTER_H
 #define MCAST_IO_ROUTER_H
 
+#include "lib/io/vrf.h"
 #include "pimd-ext/io/kernel.h"
 #include "pimd-ext/io/membership.h"
 #include "pimd-ext/pim/state.h"
 
 PREDECL_RBTREE_UNIQ(ports);
+PREDECL_RBTREE_UNIQ(routers);
 
 /* An interface that is configured for PIM or membership. It may be absent. */
 struct port {
@@ -38,8 +40,9 @@ struct port {
 };
 
 struct router {
+	struct routers_item item;
 	int family;
-	vrf_id_t vrf_id;
+	const struct live_vrf *vrf;
 	struct pim *pim;
 	struct membership_io *membership;
 	/* By name. */
@@ -61,12 +64,15 @@ static inline int port_compare(const struct port *a, const struct port *b)
 
 DECLARE_RBTREE_UNIQ(ports, struct port, in_router, port_compare);
 
-/* The routers of the default VRF live from the one call to the other. */
+/* From the one call to the other, each VRF that exists has its routers. */
 void routers_start(void);
 void routers_stop(void);
 
-/* NULL outside that time, as in a dry run. */
-struct router *router_get(int family);
+/* NULL if there is no such VRF, and in a dry run. */
+struct router *router_get(const char *vrf, int family);
+
+/* The router that an interface belongs to; if it is absent, the default. */
+struct router *router_of_interface(const char *name, int family);
 
 struct port *port_find(struct router *router, const char *name);
 
@@ -86,7 +92,10 @@ struct port_membership_config {
 	struct membership_port_config config;
 };
 
-/* Each takes all of the protocol's interfaces, and disables it on the rest. */
+/*
+ * Each takes all of the protocol's interfaces in the router's VRF, and disables
+ * it on the rest. mgmt_apply_soon() is called when those may have changed.
+ */
 void router_configure_pim(struct router *router,
 			  const struct pim_config *config,
 			  const struct port_pim_config *ports, size_t count);

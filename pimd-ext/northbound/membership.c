@@ -6,9 +6,11 @@
 #include "lib/policy/lookup.h"
 #include "pimd-ext/io/router.h"
 
-const struct lyd_node *membership_tree(const struct lyd_node *root, int family)
+const struct lyd_node *membership_tree(const struct lyd_node *root,
+				       const char *vrf, int family)
 {
-	return tree_find(mgmt_protocol(root, membership_protocol_type(family)),
+	return tree_find(mgmt_protocol(root, membership_protocol_type(family),
+				       vrf),
 			 family == AF_INET ? "igmp" : "mld");
 }
 
@@ -20,16 +22,16 @@ int membership_tree_family(const struct lyd_node *node)
 	return AF_INET;
 }
 
-struct membership *membership_running(int family)
+struct membership *membership_running(const char *vrf, int family)
 {
-	struct router *router = router_get(family);
+	struct router *router = router_get(vrf, family);
 
 	return router ? membership_io_engine(router->membership) : NULL;
 }
 
 struct membership_interface *membership_running_on(int family, const char *name)
 {
-	struct router *router = router_get(family);
+	struct router *router = router_of_interface(name, family);
 	struct port *port = router ? port_find(router, name) : NULL;
 
 	return port ? membership_port_interface(port->membership) : NULL;
@@ -67,19 +69,25 @@ static void read_level(const struct lyd_node *level,
 }
 
 struct membership_interface_config
-membership_tree_settings(const struct lyd_node *interface)
+membership_tree_settings(const struct lyd_node *interface, const char *vrf)
 {
-	const struct lyd_node *all = lyd_parent(interface);
 	int family = membership_tree_family(interface);
+	const struct lyd_node *all = tree_find(
+		membership_tree(interface, vrf, family), "interfaces");
 	struct membership_interface_config config =
 		membership_interface_defaults(family);
 	bool alert;
 
+	/* A VRF without an instance has the defaults of FRR's commands. */
+	if (!all)
+		config.version = membership_version_of(family,
+						       DIALECT_IGMP3_MLD2);
 	read_level(all, &config);
 	read_level(interface, &config);
 
 	alert = membership_dialect_of(family, config.version) != DIALECT_IGMP1;
-	alert = tree_bool(all, "require-router-alert", alert);
+	alert = all ? tree_bool(all, "require-router-alert", alert)
+		    : family == AF_INET6;
 	config.require_router_alert = tree_bool(interface,
 						"require-router-alert", alert);
 
@@ -173,25 +181,30 @@ static struct membership_config read_global(const struct lyd_node *tree)
 	return config;
 }
 
-static void apply_family(const struct lyd_node *root, int family)
+static void apply_family(const struct lyd_node *root,
+			 const struct live_vrf *vrf, int family)
 {
-	const struct lyd_node *tree = membership_tree(root, family);
-	struct membership_config global = read_global(tree);
-	struct router *router = router_get(family);
+	const struct lyd_node *tree = membership_tree(root, VRF_DEFAULT_NAME,
+						      family);
+	struct membership_config global =
+		read_global(membership_tree(root, vrf->name, family));
+	struct router *router = router_get(vrf->name, family);
 	size_t count = tree_count(tree, "interfaces/interface");
 	struct port_membership_config *ports, *port;
 
-	if (!router)
-		return;
 	ports = port = array_new(count, sizeof(*port));
 	tree_each (interface, tree, "interfaces/interface") {
 		port->name = tree_str(interface, "interface-name");
-		port->config.engine = membership_tree_settings(interface);
+		if (!live_vrf_has_interface(vrf, port->name))
+			continue;
+		port->config.engine = membership_tree_settings(interface,
+							       vrf->name);
 		read_policies(interface, family, &port->config.engine);
 		read_static_groups(interface, &port->config.engine);
 		read_joins(interface, &port->config);
 		port++;
 	}
+	count = port - ports;
 	router_configure_membership(router, &global, ports, count);
 
 	for (size_t i = 0; i < count; i++) {
@@ -204,8 +217,11 @@ static void apply_family(const struct lyd_node *root, int family)
 
 static void apply(const struct lyd_node *root)
 {
-	apply_family(root, AF_INET);
-	apply_family(root, AF_INET6);
+	live_vrf_each(vrf)
+	{
+		apply_family(root, vrf, AF_INET);
+		apply_family(root, vrf, AF_INET6);
+	}
 }
 
 static bool check_times(const struct lyd_node *level, struct mgmt_error *error)
@@ -285,29 +301,37 @@ static bool check_interface(const struct lyd_node *interface, int family,
 			return false;
 
 	if (tree_find(interface, "join-source-group") &&
-	    membership_tree_settings(interface).version != newest)
+	    membership_tree_settings(interface, VRF_DEFAULT_NAME).version !=
+		    newest)
 		return mgmt_refuse(error, interface,
 				   "joining a source needs %s version %u",
 				   membership_protocol_name(family), newest);
 	return check_times(interface, error);
 }
 
-static bool validate_family(const struct lyd_node *root, int family,
-			    struct mgmt_error *error)
+static bool check_instance(const struct lyd_node *all, int family,
+			   struct mgmt_error *error)
 {
-	const struct lyd_node *all = tree_find(membership_tree(root, family),
-					       "interfaces");
-
-	tree_each (interface, all, "interface")
+	tree_each (interface, all, "interface") {
+		if (!vrf_name_is_default(mgmt_vrf_of(all)))
+			return mgmt_refuse(
+				error, interface,
+				"The interfaces of every VRF belong in the default VRF's instance");
 		if (!check_interface(interface, family, error))
 			return false;
+	}
 	return check_times(all, error);
 }
 
 static bool validate(const struct lyd_node *root, struct mgmt_error *error)
 {
-	return validate_family(root, AF_INET, error) &&
-	       validate_family(root, AF_INET6, error);
+	tree_each (protocol, root, MGMT_PROTOCOL)
+		if (!check_instance(tree_find(protocol, "igmp/interfaces"),
+				    AF_INET, error) ||
+		    !check_instance(tree_find(protocol, "mld/interfaces"),
+				    AF_INET6, error))
+			return false;
+	return true;
 }
 
 /* Absent or "*" is ADDR_ANY. The unspecified address must not pass for that. */
@@ -327,8 +351,9 @@ static bool read_wildcard(const struct lyd_node *action, const char *leaf,
 static bool clear_groups(const struct lyd_node *action,
 			 struct mgmt_error *error)
 {
+	int family = membership_tree_family(action);
 	struct membership *membership =
-		membership_running(membership_tree_family(action));
+		membership_running(mgmt_running_vrf_of(action), family);
 	const char *name = tree_str(action, "interface-name");
 	struct membership_interface *iface;
 	struct addr source, group;
@@ -336,10 +361,10 @@ static bool clear_groups(const struct lyd_node *action,
 	if (!read_wildcard(action, "source-address", &source, error) ||
 	    !read_wildcard(action, "group-address", &group, error))
 		return false;
-	if (!membership)
-		return true;
-	frr_each (membership_interfaces, &membership->interfaces, iface)
-		if (!name || strmatch(name, iface->link->name))
+	if (name && (iface = membership_running_on(family, name)))
+		membership_clear(iface, source, group);
+	else if (!name && membership)
+		frr_each (membership_interfaces, &membership->interfaces, iface)
 			membership_clear(iface, source, group);
 	return true;
 }

@@ -19,18 +19,19 @@ static inline const char *membership_protocol_type(int family)
 	return family == AF_INET ? "ietf-igmp-mld:igmp" : "ietf-igmp-mld:mld";
 }
 
-/* The igmp or mld container, or NULL. */
-const struct lyd_node *membership_tree(const struct lyd_node *root, int family);
+/* A VRF's igmp or mld container, or NULL. The default's has the interfaces. */
+const struct lyd_node *membership_tree(const struct lyd_node *root,
+				       const char *vrf, int family);
 
 /* The family of a node that is in one of those containers. */
 int membership_tree_family(const struct lyd_node *node);
 
-/* Fills in an interface's numbers and flags, inherited ones included. */
+/* An interface's numbers and flags, with those that it inherits in @vrf. */
 struct membership_interface_config
-membership_tree_settings(const struct lyd_node *interface);
+membership_tree_settings(const struct lyd_node *interface, const char *vrf);
 
 /* These two give NULL unless the router runs and the interface is known. */
-struct membership *membership_running(int family);
+struct membership *membership_running(const char *vrf, int family);
 struct membership_interface *membership_running_on(int family,
 						   const char *name);
 

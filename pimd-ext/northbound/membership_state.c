@@ -32,8 +32,8 @@ static void fill_totals(struct lyd_node *node, struct membership_totals totals)
 
 static void fill_global(struct lyd_node *node)
 {
-	struct membership *membership =
-		membership_running(membership_tree_family(node));
+	struct membership *membership = membership_running(
+		mgmt_running_vrf_of(node), membership_tree_family(node));
 	const struct membership_statistics *counts;
 
 	if (!membership)

@@ -19,6 +19,16 @@ const struct pim_family *pim_family_of(const struct lyd_node *entry)
 	return NULL;
 }
 
+const struct lyd_node *pim_instance(const struct lyd_node *node,
+				    const char *vrf,
+				    const struct pim_family *family)
+{
+	if (vrf_name_is_default(vrf))
+		return tree_find(node, PIM_INSTANCE "[%s]", family->identity);
+	return tree_find(node, PIM_VRF "[%s]/address-family[%s]", vrf,
+			 family->identity);
+}
+
 static const struct mgmt_model models[] = {
 	{ "ietf-pim-base",
 	  MGMT_LIST("intf-dr-priority", "intf-hello-holdtime",
@@ -31,17 +41,18 @@ static const struct mgmt_model models[] = {
 	  MGMT_LIST("spt-switch-infinity", "spt-switch-policy") },
 	{ "frr-mcast-pim", NULL },
 	{ "frr-mcast-pim-deviations", NULL },
+	{ "frr-mcast-pim-vrf", NULL },
 	{},
 };
 
 static const struct mgmt_module module = {
 	.models = models,
 	.subtrees = MGMT_LIST(PIM_ROOT),
-	.scaffolding = MGMT_LIST(PIM_ROOT, PIM_INSTANCE, PIM_INTERFACE,
-				 PIM_PORT),
+	.scaffolding = MGMT_LIST(PIM_ROOT, PIM_INSTANCE, PIM_VRF,
+				 PIM_VRF_INSTANCE, PIM_INTERFACE, PIM_PORT),
 	.validate = pim_validate,
 	.apply = pim_apply,
-	.write = pim_write,
+	.write_vrf = pim_write,
 	.write_interface = pim_write_interface,
 	.state = pim_state_sources,
 };

@@ -3,7 +3,9 @@
  * PIM in the YANG tree: RFC 9128 and frr-mcast-pim.
  *
  * Below the pim container, an "instance" is an entry of address-family, and a
- * "port" is an entry of interfaces/interface/address-family.
+ * "port" is an entry of interfaces/interface/address-family. The instances of
+ * other VRFs are in frr-mcast-pim-vrf, which the build derives from the default
+ * VRF's nodes. So a path below an instance must not name a module.
  */
 #ifndef MCAST_NORTHBOUND_PIM_H
 #define MCAST_NORTHBOUND_PIM_H
@@ -13,6 +15,8 @@
 
 #define PIM_ROOT MGMT_PROTOCOLS "/ietf-pim-base:pim"
 #define PIM_INSTANCE PIM_ROOT "/address-family"
+#define PIM_VRF PIM_ROOT "/vrf"
+#define PIM_VRF_INSTANCE PIM_VRF "/address-family"
 #define PIM_INTERFACE PIM_ROOT "/interfaces/interface"
 #define PIM_PORT PIM_INTERFACE "/address-family"
 
@@ -45,6 +49,11 @@ static inline const struct pim_family *pim_family(int af)
 /* The family of an instance or a port, or NULL if it is neither of ours. */
 const struct pim_family *pim_family_of(const struct lyd_node *entry);
 
+/* A VRF's instance in the configuration that has @node, or NULL. */
+const struct lyd_node *pim_instance(const struct lyd_node *node,
+				    const char *vrf,
+				    const struct pim_family *family);
+
 /* Whether a static RP's sm container names no groups, and so means all. */
 static inline bool pim_rp_serves_all(const struct lyd_node *sm)
 {
@@ -63,7 +72,9 @@ extern const struct state_source pim_state_sources[];
 /* An interface's addresses and DR, as state and notifications both have. */
 void pim_state_addresses(struct lyd_node *node, const struct pim_iface *iface);
 
+/* The routes of the default VRF, and those of the others. */
 bool pim_state_routes(struct lyd_node *pim, void *position);
+bool pim_state_vrf_routes(struct lyd_node *pim, void *position);
 
 /* The instance in the state tree, or NULL if the family is not in use. */
 struct lyd_node *pim_state_instance(struct lyd_node *pim,

@@ -63,11 +63,9 @@ static msec_t read_hello_interval(const struct lyd_node *port)
 			    pim_iface_config_defaults.hello_interval);
 }
 
-static msec_t read_join_prune_interval(const struct lyd_node *port)
+static msec_t read_join_prune_interval(const struct lyd_node *port,
+				       const struct lyd_node *instance)
 {
-	const struct lyd_node *instance =
-		tree_find(port, "../../../address-family[%s]",
-			  tree_str(port, "address-family"));
 	msec_t inherited =
 		read_seconds(instance, "jp-interval",
 			     pim_iface_config_defaults.join_prune_interval);
@@ -81,7 +79,8 @@ static const struct policy *read_policy(const struct lyd_node *node,
 	return policy_lookup_prefix_list(tree_str(node, path), af);
 }
 
-static struct pim_iface_config read_port(const struct lyd_node *port, int af)
+static struct pim_iface_config
+read_port(const struct lyd_node *port, const struct lyd_node *instance, int af)
 {
 	struct pim_iface_config config = pim_iface_config_defaults;
 
@@ -91,7 +90,7 @@ static struct pim_iface_config read_port(const struct lyd_node *port, int af)
 	config.hello_interval = read_hello_interval(port);
 	config.hello_holdtime = read_holdtime(port, &hello_leaves,
 					      config.hello_interval);
-	config.join_prune_interval = read_join_prune_interval(port);
+	config.join_prune_interval = read_join_prune_interval(port, instance);
 	config.join_prune_holdtime = read_holdtime(port, &join_prune_leaves,
 						   config.join_prune_interval);
 
@@ -205,9 +204,11 @@ static struct pim_static_rp *read_rps(const struct lyd_node *instance,
 }
 
 static struct port_pim_config *read_ports(const struct lyd_node *pim,
+					  const struct live_vrf *vrf,
 					  const struct pim_family *family,
 					  size_t *count)
 {
+	const struct lyd_node *instance = pim_instance(pim, vrf->name, family);
 	size_t most = tree_count(pim, "interfaces/interface");
 	struct port_pim_config *ports = XCALLOC(MTYPE_PIM_SETTINGS,
 						MAX(most, 1) * sizeof(*ports));
@@ -217,11 +218,12 @@ static struct port_pim_config *read_ports(const struct lyd_node *pim,
 		const struct lyd_node *port = tree_find(
 			interface, "address-family[%s]", family->identity);
 
-		if (port)
+		if (port &&
+		    live_vrf_has_interface(vrf, tree_str(interface, "name")))
 			ports[(*count)++] = (struct port_pim_config){
 				.name = tree_str(interface, "name"),
 				.enabled = tree_find(port, "sm") != NULL,
-				.config = read_port(port, family->af),
+				.config = read_port(port, instance, family->af),
 			};
 	}
 	return ports;
@@ -230,13 +232,14 @@ static struct port_pim_config *read_ports(const struct lyd_node *pim,
 static void apply_family(const struct lyd_node *pim,
 			 const struct pim_family *family, struct router *router)
 {
-	const struct lyd_node *instance = tree_find(pim, "address-family[%s]",
-						    family->identity);
+	const struct lyd_node *instance = pim_instance(pim, router->vrf->name,
+						       family);
 	struct pim_config config = read_instance(instance, family->af);
 	struct pim_static_rp *rps = read_rps(instance, family,
 					     &config.static_rp_count);
 	size_t port_count;
-	struct port_pim_config *ports = read_ports(pim, family, &port_count);
+	struct port_pim_config *ports = read_ports(pim, router->vrf, family,
+						   &port_count);
 
 	config.static_rps = rps;
 	router_configure_pim(router, &config, ports, port_count);
@@ -246,12 +249,9 @@ static void apply_family(const struct lyd_node *pim,
 
 void pim_apply(const struct lyd_node *root)
 {
-	pim_family_each (family) {
-		struct router *router = router_get(family->af);
-
-		if (router)
-			apply_family(tree_find(root, PIM_ROOT), family, router);
-	}
+	live_vrf_each(vrf) pim_family_each (family)
+		apply_family(tree_find(root, PIM_ROOT), family,
+			     router_get(vrf->name, family->af));
 }
 
 /* A name must print as one word of a command. */
@@ -350,12 +350,30 @@ static bool check_period(const struct lyd_node *port,
 			   (unsigned int)(interval / 1000));
 }
 
+/* The interface may come to inherit the interval of any VRF. */
+static bool check_join_prune_period(const struct lyd_node *port,
+				    struct mgmt_error *error)
+{
+	const struct pim_family *family = pim_family_of(port);
+	msec_t interval = read_join_prune_interval(
+		port, pim_instance(port, VRF_DEFAULT_NAME, family));
+
+	tree_each (vrf, port, PIM_VRF) {
+		const struct lyd_node *instance =
+			pim_instance(port, tree_str(vrf, "name"), family);
+
+		if (tree_changed(instance, "jp-interval"))
+			interval = MAX(interval, read_join_prune_interval(
+							 port, instance));
+	}
+	return check_period(port, &join_prune_leaves, interval, error);
+}
+
 static bool check_port(const struct lyd_node *port, struct mgmt_error *error)
 {
 	return check_period(port, &hello_leaves, read_hello_interval(port),
 			    error) &&
-	       check_period(port, &join_prune_leaves,
-			    read_join_prune_interval(port), error) &&
+	       check_join_prune_period(port, error) &&
 	       check_names(port,
 			   MGMT_LIST("neighbor-policy", "boundary-policy",
 				     "outgoing-boundary-policy"),
@@ -375,11 +393,21 @@ static bool check_interface(const struct lyd_node *interface,
 	return true;
 }
 
-bool pim_validate(const struct lyd_node *root, struct mgmt_error *error)
+static bool check_vrf(const struct lyd_node *vrf, struct mgmt_error *error)
 {
-	tree_each (instance, root, PIM_INSTANCE)
+	tree_each (instance, vrf, "address-family")
 		if (!check_family(instance, error) ||
 		    !check_instance(instance, error))
+			return false;
+	return true;
+}
+
+bool pim_validate(const struct lyd_node *root, struct mgmt_error *error)
+{
+	if (!check_vrf(tree_find(root, PIM_ROOT), error))
+		return false;
+	tree_each (vrf, root, PIM_VRF)
+		if (!check_vrf(vrf, error))
 			return false;
 	tree_each (interface, root, PIM_INTERFACE)
 		if (!check_interface(interface, error))

@@ -62,8 +62,12 @@ static void notify_rp(const struct router *router,
 	/* The model has a group where a range is meant: give its first. */
 	if (mapping && !mapping->policy)
 		group = addr_from_prefix(&mapping->range);
-	state_str(node, "instance-af-ref",
-		  pim_family(router->family)->identity);
+	/* The reference can only be to the default VRF's instance. */
+	if (router->vrf == live_vrf_default())
+		state_str(node, "instance-af-ref",
+			  pim_family(router->family)->identity);
+	else
+		state_str(node, "vrf", router->vrf->name);
 	state_addr(node, "group", group);
 	state_addr(node, "rp-address", event->rp);
 	state_bool(node, "is-rpt", event->type != PIM_EVENT_INVALID_REGISTER);

@@ -158,10 +158,11 @@ static void add_route(struct lyd_node *instance, const struct pim_route *route)
 			  });
 }
 
-bool pim_state_routes(struct lyd_node *pim, void *position)
+static bool add_routes(struct lyd_node *pim, const struct live_vrf *vrf,
+		       struct position *at)
 {
-	struct position *at = position;
-	struct router *router = router_get(pim_families[at->family_index].af);
+	struct router *router = router_get(vrf->name,
+					   pim_families[at->family_index].af);
 	struct lyd_node *instance = pim_state_instance(pim, router);
 
 	for (int i = 0; i < STATE_SLICE_ENTRIES; i++) {
@@ -179,4 +180,36 @@ bool pim_state_routes(struct lyd_node *pim, void *position)
 		at->group = route->group->address;
 	}
 	return at->family_index < array_size(pim_families);
+}
+
+bool pim_state_routes(struct lyd_node *pim, void *position)
+{
+	return add_routes(pim, live_vrf_default(), position);
+}
+
+struct vrf_position {
+	char name[VRF_NAMSIZ + 1];
+	struct position within;
+};
+
+_Static_assert(sizeof(struct vrf_position) <= STATE_POSITION_SIZE,
+	       "a position fits");
+
+bool pim_state_vrf_routes(struct lyd_node *pim, void *position)
+{
+	const struct live_vrf *vrf = live_vrf_next(live_vrf_default());
+	struct vrf_position *at = position;
+
+	while (vrf && strcmp(vrf->name, at->name) < 0)
+		vrf = live_vrf_next(vrf);
+	if (vrf && !strcmp(vrf->name, at->name)) {
+		if (add_routes(pim, vrf, &at->within))
+			return true;
+		vrf = live_vrf_next(vrf);
+	}
+	if (!vrf)
+		return false;
+	strlcpy(at->name, vrf->name, sizeof(at->name));
+	at->within = (struct position){};
+	return true;
 }

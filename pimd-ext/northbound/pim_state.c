@@ -62,28 +62,27 @@ void pim_state_timer(struct lyd_node *node, const char *path,
 struct lyd_node *pim_state_instance(struct lyd_node *pim,
 				    const struct router *router)
 {
-	const char *identity = pim_family(router->family)->identity;
+	const struct pim_family *family = pim_family(router->family);
 
 	if (!ports_count(&router->ports) &&
-	    !tree_find(mgmt_running(), PIM_INSTANCE "[%s]", identity))
+	    !pim_instance(mgmt_running(), router->vrf->name, family))
 		return NULL;
-	return state_node(pim, "address-family[%s]", identity);
+	if (router->vrf != live_vrf_default())
+		pim = state_node(pim, "vrf[%s]", router->vrf->name);
+	return state_node(pim, "address-family[%s]", family->identity);
 }
 
-static void fill_statistics(struct lyd_node *pim)
+static void fill_statistics(struct lyd_node *instance,
+			    const struct router *router)
 {
-	pim_family_each (family) {
-		struct router *router = router_get(family->af);
-		struct lyd_node *node = state_node(
-			pim_state_instance(pim, router), "statistics");
-		struct router_queue queue = router_queue(router);
+	struct lyd_node *node = state_node(instance, "statistics");
+	struct router_queue queue = router_queue(router);
 
-		state_date(node, "discontinuity-time",
-			   pim_age(router->pim, router->pim->counters.since));
-		state_fields(node, counter_fields, &router->pim->counters);
-		state_uint(node, "queue/size", queue.bytes);
-		state_uint(node, "queue/overflow", queue.drops);
-	}
+	state_date(node, "discontinuity-time",
+		   pim_age(router->pim, router->pim->counters.since));
+	state_fields(node, counter_fields, &router->pim->counters);
+	state_uint(node, "queue/size", queue.bytes);
+	state_uint(node, "queue/overflow", queue.drops);
 }
 
 static void add_expiration(struct lyd_node *node, const struct pim *pim,
@@ -178,9 +177,9 @@ static void add_mapping(struct lyd_node *rp, const struct pim *pim,
 			add_range(rp, pim, mapping, &range);
 }
 
-static void fill_rps(struct lyd_node *instance)
+static void fill_rps(struct lyd_node *instance, const struct router *router)
 {
-	const struct pim *pim = router_get(pim_family_of(instance)->af)->pim;
+	const struct pim *pim = router->pim;
 	const struct pim_mapping *mapping;
 
 	frr_each (pim_mappings_const, &pim->mappings, mapping) {
@@ -229,8 +228,10 @@ void pim_state_addresses(struct lyd_node *node, const struct pim_iface *iface)
 
 static void fill_port(struct lyd_node *node)
 {
-	struct router *router = router_get(pim_family_of(node)->af);
-	struct port *port = port_find(router, tree_str(node, "../name"));
+	const char *name = tree_str(node, "../name");
+	struct router *router = router_of_interface(name,
+						    pim_family_of(node)->af);
+	struct port *port = port_find(router, name);
 	const char *reason = pim_down_reason(port);
 	struct pim_neighbor *neighbor;
 
@@ -248,18 +249,45 @@ static void fill_port(struct lyd_node *node)
 		add_neighbor(node, router->pim, neighbor);
 }
 
+/* Everything of a VRF's instances but their routes. */
+static void fill_vrf(struct lyd_node *pim, const struct live_vrf *vrf)
+{
+	pim_family_each (family) {
+		const struct router *router = router_get(vrf->name, family->af);
+		struct lyd_node *instance = pim_state_instance(pim, router);
+
+		fill_statistics(instance, router);
+		fill_rps(instance, router);
+	}
+}
+
+static void fill_default_vrf(struct lyd_node *pim)
+{
+	fill_vrf(pim, live_vrf_default());
+}
+
+static void fill_other_vrfs(struct lyd_node *pim)
+{
+	live_vrf_each(vrf) if (vrf != live_vrf_default()) fill_vrf(pim, vrf);
+}
+
 const struct state_source pim_state_sources[] = {
 	{
 		.parent = PIM_ROOT,
-		.subtree = "address-family/statistics",
-		.fill = fill_statistics,
+		.subtree = "address-family",
+		.fill = fill_default_vrf,
 	},
 	{
 		.parent = PIM_ROOT,
 		.subtree = "address-family/topology-tree-info",
 		.fill_slice = pim_state_routes,
 	},
-	{ .parent = PIM_INSTANCE, .subtree = "rp", .fill = fill_rps },
+	{ .parent = PIM_ROOT, .subtree = "vrf", .fill = fill_other_vrfs },
+	{
+		.parent = PIM_ROOT,
+		.subtree = "vrf/address-family/topology-tree-info",
+		.fill_slice = pim_state_vrf_routes,
+	},
 	{ .parent = PIM_PORT, .fill = fill_port },
 	{},
 };

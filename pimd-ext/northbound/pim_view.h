@@ -23,7 +23,7 @@ static inline msec_t pim_time_left(const struct pim *pim, msec_t deadline)
 /* NULL while the system has none of that name in the router's VRF. */
 static inline const struct interface *port_interface(const struct port *port)
 {
-	return if_lookup_by_name(port->link.name, port->router->vrf_id);
+	return if_lookup_by_name(port->link.name, port->router->vrf->id);
 }
 
 /* Why a port carries no multicast, or NULL if it does. */

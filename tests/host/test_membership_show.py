@@ -102,7 +102,7 @@ def test_wrong_arguments_are_named(lan):
         "show ~ groups nowhere": "not configured on nowhere",
         f"show ~ groups lan {other}": "not a multicast group of",
         "show ~ interface nowhere": "not configured on nowhere",
-        "show ~ vrf red groups": "default VRF only",
+        "show ~ vrf red groups": "VRF red does not exist",
         "clear ~ groups interface nowhere": "not configured on nowhere",
         f"clear ~ groups group {lan.source()}": "not a multicast group of",
         f"clear ~ groups source {lan.group()}": "not a unicast address",

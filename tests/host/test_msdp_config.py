@@ -158,7 +158,6 @@ def test_a_peers_own_timers_win_even_at_their_defaults(star):
     (["ip msdp peer 239.1.1.1 source 10.0.0.1"], "not a unicast address"),
     ([f"ip msdp peer {LOW} source 0.0.0.0"], "not a unicast address"),
     (["ip msdp originator-id 224.0.0.1"], "not a unicast address"),
-    (["vrf red", "ip msdp sa-limit 1"], "default VRF"),
     (["key chain k", "key 1", "send-lifetime 00:00:00 Feb 30 2030 infinite"],
      "no such time"),
     (["key chain k", "key 1", "send-lifetime 25:00:00 1 Jan 2030 infinite"],

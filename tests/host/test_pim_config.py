@@ -332,16 +332,6 @@ def test_vtysh_saves_what_a_restart_restores(console, router):
     console.type("interface absent", "no ip pim", "no ipv6 pim")
 
 
-def test_another_vrf_is_refused(console):
-    with pytest.raises(CommandError, match="default VRF only"):
-        console.type("vrf red", "ip pim rp 192.0.2.1")
-    assert not console.lines()
-    for command in ("show ip mroute vrf red", "clear ip mroute vrf red",
-                    "show ipv6 pim vrf red neighbor json"):
-        with pytest.raises(CommandError, match="default VRF only"):
-            console.command(command)
-
-
 @pytest.mark.parametrize("line", [
     " ip pim bfd", " ip pim bfd profile fast", " ip pim use-source 192.0.2.1",
     " ip mroute eth1 239.1.1.1", "ip pim ecmp rebalance", "ip pim packets 10",

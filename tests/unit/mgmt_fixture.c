@@ -122,9 +122,9 @@ static void apply(const struct lyd_node *root)
 	lamp_calls.apply++;
 }
 
-static void write_lamp(struct vty *vty, const struct lyd_node *root)
+static void write_lamp(struct vty *vty, const struct lyd_node *root, const char *vrf)
 {
-	const struct lyd_node *lamp = tree_find(root, LAMP);
+	const struct lyd_node *lamp = tree_find(mgmt_protocol(root, "lamp:lamp", vrf), "lamp");
 
 	for (const char *const *name =
 		     MGMT_LIST("low", "high", "fixed", "scaled");
@@ -153,7 +153,7 @@ static const struct mgmt_module lamp_module = {
 	.scaffolding = MGMT_LIST(LAMP "/port"),
 	.validate = validate,
 	.apply = apply,
-	.write = write_lamp,
+	.write_vrf = write_lamp,
 	.write_interface = write_port,
 };
 

@@ -102,11 +102,13 @@ static void text_stays_text(void **state)
 	assert_config("");
 }
 
-static void only_the_default_vrf_takes_commands(void **state)
+static void each_vrf_has_its_own_instance(void **state)
 {
-	assert_false(type("vrf red\nlow 2\nexit-vrf"));
-	assert_contains(output, "default VRF only");
-	assert_true(type("vrf default\nlow 3\nexit-vrf\nno vrf red"));
+	assert_true(type("vrf red\nlow 2\nexit-vrf"));
+	assert_true(type("vrf default\nlow 3\nexit-vrf"));
+	assert_int_equal(tree_uint(mgmt_protocol(mgmt_running(), "lamp:lamp", "red"), "lamp/low", 0), 2);
+	assert_true(type("no vrf red"));
+	assert_null(mgmt_protocol(mgmt_running(), "lamp:lamp", "red"));
 	assert_config("low 3\n");
 }
 
@@ -278,7 +280,7 @@ int main(void)
 		mgmt_test(one_case_displaces_another_even_at_its_default),
 		mgmt_test(setting_a_default_is_a_change),
 		mgmt_test(text_stays_text),
-		mgmt_test(only_the_default_vrf_takes_commands),
+		mgmt_test(each_vrf_has_its_own_instance),
 		mgmt_test(commands_keep_what_a_document_gave),
 		mgmt_test(what_nobody_serves_is_refused),
 		mgmt_test(a_lock_keeps_commands_out),

@@ -100,14 +100,6 @@ static void json_nests_as_described(void **state)
 		    " [{'note': 'a \\'b\\'', 'count': 65535}]}]}}");
 }
 
-static void another_vrf_is_refused(void **state)
-{
-	assert_false(type("table red detail"));
-	assert_string_equal(
-		output,
-		"% Multicast runs in the default VRF only, not in red\n");
-}
-
 static void only_configured_debugging_is_saved(void **state)
 {
 	assert_true(type("do debug lamp\ndo show debugging"));
@@ -132,7 +124,6 @@ int main(void)
 		mgmt_test(a_table_is_aligned),
 		mgmt_test(detail_has_every_heading),
 		mgmt_test(json_nests_as_described),
-		mgmt_test(another_vrf_is_refused),
 		mgmt_test(only_configured_debugging_is_saved),
 	};
 
