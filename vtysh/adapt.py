@@ -72,6 +72,8 @@ def configuration(text: str) -> str:
     # Both daemons print these, and the branches chosen drop repeated lines.
     text = change(text, r'strncmp\(line, "agentx", strlen\("agentx"\)\) == 0',
                   r'\g<0> || !strncmp(line, "ip pim ssm ", 11)')
+    text = change(text, r"\|\| config->index == VTY_NODE$",
+                  r"\g<0> || config->index == VRF_NODE")
     text = change(text, r'\(strncmp\(line, "access-list",',
                   r'(strncmp(line, "acl ", 4) == 0 || strncmp(line, '
                   r'"access-list",')

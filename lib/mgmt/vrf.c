@@ -144,8 +144,7 @@ static int run_in_all(const struct cmd_element *self, struct vty *vty, int argc,
 	int result = CMD_WARNING;
 
 	scope.all = true;
-	live_vrf_each(vrf)
-	{
+	live_vrf_each (vrf) {
 		scope.vrf = vrf;
 		if (command_original(self)(self, vty, argc, argv) ==
 		    CMD_SUCCESS)

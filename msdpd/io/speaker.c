@@ -17,7 +17,7 @@
 #include "msdpd/io/speaker.h"
 #include "msdpd/io/tcp.h"
 
-	DEFINE_MTYPE_STATIC(MCAST, MSDP_SPEAKER, "MSDP speaker");
+DEFINE_MTYPE_STATIC(MCAST, MSDP_SPEAKER, "MSDP speaker");
 
 #define ADDRESSES_CONSIDERED 64
 

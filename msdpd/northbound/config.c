@@ -252,5 +252,6 @@ static void apply_vrf(const struct lyd_node *root, const char *vrf)
 
 void msdp_nb_apply(const struct lyd_node *root)
 {
-	live_vrf_each(vrf) apply_vrf(root, vrf->name);
+	live_vrf_each (vrf)
+		apply_vrf(root, vrf->name);
 }

@@ -40,9 +40,9 @@ struct router *router_get(const char *vrf, int family)
 
 struct router *router_of_interface(const char *name, int family)
 {
-	live_vrf_each(vrf) if (live_vrf_has_interface(
-				       vrf, name)) return router_in(vrf,
-								    family);
+	live_vrf_each (vrf)
+		if (live_vrf_has_interface(vrf, name))
+			return router_in(vrf, family);
 	return NULL;
 }
 

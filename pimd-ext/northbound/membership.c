@@ -217,8 +217,7 @@ static void apply_family(const struct lyd_node *root,
 
 static void apply(const struct lyd_node *root)
 {
-	live_vrf_each(vrf)
-	{
+	live_vrf_each (vrf) {
 		apply_family(root, vrf, AF_INET);
 		apply_family(root, vrf, AF_INET6);
 	}

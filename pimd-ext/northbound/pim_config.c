@@ -249,9 +249,10 @@ static void apply_family(const struct lyd_node *pim,
 
 void pim_apply(const struct lyd_node *root)
 {
-	live_vrf_each(vrf) pim_family_each (family)
-		apply_family(tree_find(root, PIM_ROOT), family,
-			     router_get(vrf->name, family->af));
+	live_vrf_each (vrf)
+		pim_family_each (family)
+			apply_family(tree_find(root, PIM_ROOT), family,
+				     router_get(vrf->name, family->af));
 }
 
 /* A name must print as one word of a command. */

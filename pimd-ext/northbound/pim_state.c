@@ -268,7 +268,9 @@ static void fill_default_vrf(struct lyd_node *pim)
 
 static void fill_other_vrfs(struct lyd_node *pim)
 {
-	live_vrf_each(vrf) if (vrf != live_vrf_default()) fill_vrf(pim, vrf);
+	live_vrf_each (vrf)
+		if (vrf != live_vrf_default())
+			fill_vrf(pim, vrf);
 }
 
 const struct state_source pim_state_sources[] = {

@@ -122,9 +122,11 @@ static void apply(const struct lyd_node *root)
 	lamp_calls.apply++;
 }
 
-static void write_lamp(struct vty *vty, const struct lyd_node *root, const char *vrf)
+static void write_lamp(struct vty *vty, const struct lyd_node *root,
+		       const char *vrf)
 {
-	const struct lyd_node *lamp = tree_find(mgmt_protocol(root, "lamp:lamp", vrf), "lamp");
+	const struct lyd_node *lamp =
+		tree_find(mgmt_protocol(root, "lamp:lamp", vrf), "lamp");
 
 	for (const char *const *name =
 		     MGMT_LIST("low", "high", "fixed", "scaled");

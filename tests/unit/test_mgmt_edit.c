@@ -106,7 +106,10 @@ static void each_vrf_has_its_own_instance(void **state)
 {
 	assert_true(type("vrf red\nlow 2\nexit-vrf"));
 	assert_true(type("vrf default\nlow 3\nexit-vrf"));
-	assert_int_equal(tree_uint(mgmt_protocol(mgmt_running(), "lamp:lamp", "red"), "lamp/low", 0), 2);
+	assert_int_equal(
+		tree_uint(mgmt_protocol(mgmt_running(), "lamp:lamp", "red"),
+			  "lamp/low", 0),
+		2);
 	assert_true(type("no vrf red"));
 	assert_null(mgmt_protocol(mgmt_running(), "lamp:lamp", "red"));
 	assert_config("low 3\n");
