@@ -93,8 +93,11 @@ static bool run_lines(struct vty *vty, FILE *file, const char *path)
 bool mgmt_read_file(FILE *file, const char *path)
 {
 	struct vty *vty = file_vty_new();
-	bool whole = run_lines(vty, file, path);
+	bool whole;
 
+	/* The session may have the address of one that was cut off. */
+	batch_end(vty);
+	whole = run_lines(vty, file, path);
 	whole &= batch_end(vty);
 	batch_set_place(NULL, 0);
 	file_vty_free(vty);
