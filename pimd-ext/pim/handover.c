@@ -289,20 +289,19 @@ bool pim_handover_stray(struct pim_route *sg, const uint8_t *data,
 
 static void count_old_packet(struct pim_handover *handover, uint32_t digest)
 {
+	bool too_many = handover->old_count + 1 >= MAX_PACKETS;
+
 	handover->digests[handover->old_count++ % REMEMBERED_PACKETS] = digest;
 	handover->last_progress = pim_now(pim_of(handover));
 	if (handover->phase != WAITING &&
 	    (handover->made_good || digest == handover->first_dropped))
 		handover->made_good++;
 
-	if (handover->phase == DRAINING &&
-	    handover->made_good >= handover->dropped)
-		give_up(handover->sg);
-	else if (handover->old_count >= MAX_PACKETS &&
-		 handover->phase == LEVELLING)
+	if (too_many && handover->phase == LEVELLING)
 		timer_start(pim_of(handover)->timers, &handover->timer, 0,
 			    level);
-	else if (handover->old_count >= MAX_PACKETS)
+	else if (too_many || (handover->phase == DRAINING &&
+			      handover->made_good >= handover->dropped))
 		give_up(handover->sg);
 }
 

@@ -368,7 +368,7 @@ DECLARE_LIST(pim_dirty, struct pim_route, in_dirty);
 
 /* Walks the interfaces that a route has state for. */
 #define pim_branch_each(route, branch)                                         \
-	for (struct pim_branch *branch = (route)->branches; branch;            \
+	for (struct pim_branch * (branch) = (route)->branches; branch;         \
 	     (branch) = (branch)->next)
 
 /* NULL for SLOT_NONE, SLOT_REGISTER and interfaces that have stopped. */
@@ -408,7 +408,7 @@ struct pim_route *pim_route_after(struct pim *pim, struct addr source,
 				  struct addr group);
 
 #define pim_route_each(pim, route)                                             \
-	for (struct pim_route *route =                                         \
+	for (struct pim_route * (route) =                                      \
 		     pim_route_after(pim, ADDR_ANY, ADDR_ANY);                 \
 	     route; (route) = pim_route_after(pim, (route)->source,            \
 					      (route)->group->address))

@@ -16,7 +16,7 @@ static void send_to(const struct pim_neighbor *neighbor,
 		    const struct pim_route *route, enum pim_tree tree,
 		    bool join)
 {
-	if (is_alive(neighbor))
+	if (neighbor && neighbor->iface)
 		pim_outbox_add(neighbor->iface, neighbor->address, route, tree,
 			       join);
 }

@@ -121,11 +121,11 @@ void sim_trace_entry(struct sim_router *router, struct addr source,
 	} while (0)
 
 #define sim_router_port_each(router, port)                                     \
-	for (struct sim_port *port = (router)->ports; port;                    \
+	for (struct sim_port * (port) = (router)->ports; port;                 \
 	     (port) = (port)->next_on_router)
 
 #define sim_link_port_each(link, port)                                         \
-	for (struct sim_port *port = (link)->ports; port;                      \
+	for (struct sim_port * (port) = (link)->ports; port;                   \
 	     (port) = (port)->next_on_link)
 
 /* The port that an engine's link belongs to. */

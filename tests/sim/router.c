@@ -144,6 +144,7 @@ static void read_pim(struct sim_event *event)
 		.source = ip.source,
 		.destination = ip.destination,
 		.traffic_class = ip.traffic_class,
+		.ttl = ip.ttl,
 		.bytes = event->bytes + ip.header_length,
 		.length = ip.payload_length,
 	};

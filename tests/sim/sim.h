@@ -303,7 +303,7 @@ struct sim_tally sim_tally(const struct sim_host *host,
 
 /* The log. */
 #define sim_log_each(sim, message)                                             \
-	for (struct sim_message *message = (sim)->log; message;                \
+	for (struct sim_message * (message) = (sim)->log; message;             \
 	     (message) = (message)->next)
 
 void sim_log_clear(struct sim *sim);
