@@ -54,7 +54,9 @@ struct pim_zone {
 	struct pim_bootstrap_header current;
 	struct pim_rpf *rpf;
 	msec_t since;
-	/* Its last message. */
+	/* The message by which the one before it stood down. */
+	struct pim_bootstrap_header farewell;
+	/* The last message. */
 	struct pim_fragments_head fragments;
 	size_t fragment_bytes;
 

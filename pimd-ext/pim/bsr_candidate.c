@@ -14,6 +14,8 @@ DEFINE_MTYPE_STATIC(MCAST, PIM_CANDIDACIES, "PIM RP candidacies");
 struct advertiser {
 	struct pim_zone *zone;
 	struct pim_bootstrap_rp rp;
+	/* Not the RP's address, if it is the loss of that which we report. */
+	struct addr source;
 	struct pim_group_range ranges[RANGES_PER_MESSAGE];
 	uint8_t count;
 };
@@ -33,13 +35,13 @@ static void send_advertisement(struct advertiser *advertiser)
 		for (int i = 0; i < advertiser->count; i++)
 			pim_offer_accept(zone, &advertiser->ranges[i],
 					 &advertiser->rp);
-	} else if (advertiser->count) {
+	} else if (advertiser->count && !addr_is_any(advertiser->source)) {
 		pim_encode_advertisement(&out, &advertiser->rp,
 					 advertiser->ranges, advertiser->count);
 		pim_send_unicast(
 			zone->pim, NULL, &out,
 			(struct pim_packet){
-				.source = advertiser->rp.address,
+				.source = advertiser->source,
 				.destination = zone->current.bsr,
 				.traffic_class = IPTOS_PREC_INTERNETCONTROL,
 			});
@@ -90,6 +92,10 @@ static void advertise_in(struct pim_zone *zone,
 		advertiser.rp = (struct pim_bootstrap_rp){ config->address,
 							   holdtime,
 							   config->priority };
+		advertiser.source = candidacies[i].rpf->route.local
+					    ? config->address
+					    : pim_routable_address(zone->pim,
+								   ADDR_ANY);
 		advertiser.ranges[advertiser.count++] =
 			(struct pim_group_range){ .prefix = *share,
 						  .admin_scope = border };

@@ -172,7 +172,9 @@ static const char *consider(struct pim_iface *iface, const uint8_t *bytes,
 	if (is_repeat(zone, bytes, length))
 		return NULL;
 	verdict = pim_zone_judge(zone, &message->header);
-	if (verdict == PIM_VERDICT_ACCEPT)
+	/* A better candidate has no other RP set until after its election. */
+	if (verdict == PIM_VERDICT_ACCEPT ||
+	    (verdict == PIM_VERDICT_FORWARD && !forward))
 		store(zone, bytes, length);
 	if (verdict != PIM_VERDICT_IGNORE && forward)
 		flood(zone, iface, bytes, length);

@@ -267,10 +267,18 @@ enum pim_verdict pim_zone_judge(struct pim_zone *zone,
 	} else if (zone->state == PIM_ZONE_CANDIDATE &&
 		   addr_equal(header->bsr, zone->current.bsr)) {
 		zone->current.priority = header->priority;
+		zone->farewell = *header;
 		contend(zone);
 	}
-	return zone->state == PIM_ZONE_PENDING ? PIM_VERDICT_FORWARD
-					       : PIM_VERDICT_IGNORE;
+	if (zone->state != PIM_ZONE_PENDING)
+		return PIM_VERDICT_IGNORE;
+
+	/* Other routers take the RP set of a farewell, so we must as well. */
+	return addr_equal(header->bsr, zone->farewell.bsr) &&
+			       header->fragment_tag ==
+				       zone->farewell.fragment_tag
+		       ? PIM_VERDICT_ACCEPT
+		       : PIM_VERDICT_FORWARD;
 }
 
 /* RFC 5059 3.3: the lowest priority lets the next candidate in at once. */

@@ -205,6 +205,8 @@ bool pim_asserts_update(struct pim_route *route, msec_t now);
 void pim_assert_forget(struct pim_branch *branch);
 
 /* register.c */
+/* The first that a running interface has, or ADDR_ANY. */
+struct addr pim_routable_address(struct pim *pim, struct addr near);
 void pim_register_update(struct pim_route *sg, msec_t now);
 void pim_register_rp_changed(struct pim_route *sg);
 void pim_register_data(struct pim_route *sg, const uint8_t *data,

@@ -23,18 +23,26 @@ static struct addr routable_address(const struct link *link, struct addr source)
 	return found;
 }
 
+struct addr pim_routable_address(struct pim *pim, struct addr near)
+{
+	struct addr address = ADDR_ANY;
+	struct pim_iface *iface;
+
+	frr_each (pim_ifaces, &pim->ifaces, iface)
+		if (addr_is_any(address) && iface->slot != SLOT_NONE)
+			address = routable_address(iface->link, near);
+	return address;
+}
+
 static struct addr register_source(struct pim_iface *facing, struct addr source)
 {
 	struct pim *pim = facing->pim;
 	struct addr address = pim->config.register_source;
-	struct pim_iface *iface;
 
 	if (addr_is_any(address))
 		address = routable_address(facing->link, source);
-	frr_each (pim_ifaces, &pim->ifaces, iface)
-		if (addr_is_any(address) && iface->slot != SLOT_NONE)
-			address = routable_address(iface->link, source);
-	return address;
+	return addr_is_any(address) ? pim_routable_address(pim, source)
+				    : address;
 }
 
 static void send_to_rp(const struct pim_route *sg, struct wire_writer *out,

@@ -4,6 +4,8 @@
 
 #include "pimd-ext/pim/internal.h"
 
+#define ANYCAST_JOIN_TIME SECONDS(1)
+
 static void send_register_stop(struct pim *pim, struct pim_iface *iface,
 			       const struct pim_packet *packet,
 			       const struct ip_header *inner)
@@ -93,6 +95,19 @@ static void copy_to_peers(struct pim *pim, struct addr rp,
 		pim_anycast_send(pim, rp, &out, *packet);
 }
 
+/* A stop from us would cut off the peers before their Joins have got through.
+ */
+static bool peers_need_registers(const struct pim_route *sg,
+				 const struct pim_packet *packet,
+				 const struct pim_register *registration)
+{
+	const struct pim *pim = sg->group->pim;
+
+	return !registration->null &&
+	       pim_now(pim) < sg->since + ANYCAST_JOIN_TIME &&
+	       pim_anycast_has_peers(pim, packet->destination);
+}
+
 const char *pim_register_receive(struct pim *pim, struct pim_iface *iface,
 				 const struct pim_packet *packet,
 				 const struct pim_register *registration)
@@ -117,7 +132,8 @@ const char *pim_register_receive(struct pim *pim, struct pim_iface *iface,
 		copy_to_peers(pim, rp, packet);
 		sg = pim_route_admit(pim, inner->source, inner->destination);
 	}
-	if (!sg || accept_register(sg, packet->traffic_class, registration))
+	if (!sg || (accept_register(sg, packet->traffic_class, registration) &&
+		    !peers_need_registers(sg, packet, registration)))
 		send_register_stop(pim, iface, packet, inner);
 	return fault;
 }

@@ -147,7 +147,9 @@ void sim_log_add(struct sim_router *router, struct sim_link *link,
 	assert_int_equal(pim_decode(sim->family, &message->packet,
 				    &message->pim),
 			 PIM_OK);
-	assert_true(addr_is_multicast(packet->destination) == (link != NULL));
+	/* A new neighbour is primed by unicast, on its link. */
+	assert_true(addr_is_multicast(packet->destination) == (link != NULL) ||
+		    (link && message->pim.type == PIM_BOOTSTRAP));
 	if (link)
 		assert_in_range(ip_header_size(sim->family) + packet->length, 0,
 				link->mtu);
