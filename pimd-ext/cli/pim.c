@@ -41,6 +41,15 @@ DEFPY(clear_mroute, clear_mroute_cmd,
 	return CMD_SUCCESS;
 }
 
+DEFPY(clear_bsr, clear_bsr_cmd,
+      "clear <ip|ipv6>$af pim [vrf NAME$vrf] bsr-data",
+      CLEAR_STR AF_STR PIM_STR PIM_VRF_STR
+      "Forget every BSR, and the RPs that it has announced\n")
+{
+	pim_bsr_clear(pim_router_named(af)->pim);
+	return CMD_SUCCESS;
+}
+
 DEFUN(debug_pim, debug_pim_cmd,
       "[no] debug <pim|pimv6> [<events|nht|packets [<hello|joins|register|assert>]>]",
       NO_STR DEBUG_STR
@@ -71,14 +80,17 @@ void pim_cli_init(void)
 	pim_instance_commands_init();
 	pim_interface_commands_init();
 	pim_missing_commands_init();
+	pim_rp_commands_init();
 	pim_show_instance_init();
 	pim_show_links_init();
 	pim_show_mroute_init();
 	pim_show_routes_init();
+	pim_show_rp_init();
 
 	install_element(ENABLE_NODE, &clear_pim_counters_cmd);
 	install_element(ENABLE_NODE, &clear_pim_interfaces_cmd);
 	install_element(ENABLE_NODE, &clear_mroute_cmd);
+	install_element(ENABLE_NODE, &clear_bsr_cmd);
 
 	debug_register(pim_debug_flags);
 	install_element(ENABLE_NODE, &debug_pim_cmd);

@@ -16,6 +16,7 @@
 #define PIM_STR "Protocol Independent Multicast\n"
 #define PIM_VRF_STR "Choose the VRF\nIts name, or all\n"
 #define PIM_POLICY_STR "Name of a prefix-list, access-list or ACL\n"
+#define BSR_STR "Bootstrap router mechanism\n"
 #define MROUTE_STR "Multicast routes\n"
 
 static inline const struct pim_family *pim_family_named(const char *keyword)
@@ -37,6 +38,8 @@ void pim_cli_init(void);
 void pim_instance_commands_init(void);
 void pim_interface_commands_init(void);
 void pim_missing_commands_init(void);
+void pim_rp_commands_init(void);
+void pim_show_rp_init(void);
 void pim_show_links_init(void);
 void pim_show_routes_init(void);
 void pim_show_mroute_init(void);

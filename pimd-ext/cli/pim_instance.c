@@ -2,14 +2,7 @@
 /* The commands that configure PIM for a whole VRF. */
 #include "pimd-ext/cli/pim.h"
 
-#include "lib/mgmt/edit.h"
-
 #include "pimd-ext/cli/pim_instance_clippy.c"
-
-#define RP_STR                                                                 \
-	"Rendezvous point\n"                                                   \
-	"Its IPv4 address\n"                                                   \
-	"Its IPv6 address\n"
 
 struct edit *edit_instance(struct vty *vty, const char *af)
 {
@@ -21,128 +14,6 @@ struct edit *edit_instance(struct vty *vty, const char *af)
 		edit_at(edit, "vrf[%s]", vrf);
 	edit_at(edit, "address-family[%s]", pim_family_named(af)->identity);
 	return edit;
-}
-
-/* @text is an address or a prefix that the parser has let through. */
-static bool check_family(struct edit *edit, const char *af, const char *text)
-{
-	const struct pim_family *family = pim_family_named(af);
-
-	if (!text || (strchr(text, ':') ? AF_INET6 : AF_INET) == family->af)
-		return true;
-	edit_refuse(edit, "'%s pim' is for %s, which %s is not", af,
-		    family->name, text);
-	return false;
-}
-
-static bool edit_at_rp(struct edit *edit, const char *af, const char *address)
-{
-	if (!check_family(edit, af, address))
-		return false;
-	edit_at(edit, PIM_STATIC_RP(pim_family_named(af)->af, "[%s]"), address);
-	return true;
-}
-
-/* An RP that served all groups for want of any range goes on doing so. */
-static void spell_out_all_groups(struct edit *edit, const char *af)
-{
-	if (pim_rp_serves_all(edit_find(edit, "sm")))
-		edit_create(edit, "sm/group-range[%s]",
-			    pim_family_named(af)->all_groups);
-}
-
-/* With its last range or policy goes the RP, or it would serve all groups. */
-static bool has_one_mapping(struct edit *edit)
-{
-	const struct lyd_node *sm = edit_find(edit, "sm");
-
-	return tree_count(sm, "group-range") + !!tree_find(sm, "policy-name") ==
-	       1;
-}
-
-static void add_range(struct edit *edit, const char *af, const char *range)
-{
-	const struct lyd_node *sm = edit_find(edit, "sm");
-
-	if (range) {
-		spell_out_all_groups(edit, af);
-		edit_create(edit, "sm/group-range[%s]", range);
-	} else if (!sm) {
-		edit_create(edit, "sm");
-	} else if (!pim_rp_serves_all(sm)) {
-		edit_create(edit, "sm/group-range[%s]",
-			    pim_family_named(af)->all_groups);
-	}
-}
-
-static void remove_range(struct edit *edit, const struct prefix *range,
-			 const char *all_groups)
-{
-	char text[PREFIX_STRLEN];
-
-	if (range->family == AF_UNSPEC)
-		strlcpy(text, all_groups, sizeof(text));
-	else
-		prefix2str(range, text, sizeof(text));
-
-	if (pim_rp_serves_all(edit_find(edit, "sm"))) {
-		if (!strcmp(text, all_groups))
-			edit_delete(edit, ".");
-	} else if (edit_find(edit, "sm/group-range[%s]", text) &&
-		   has_one_mapping(edit)) {
-		edit_delete(edit, ".");
-	} else {
-		edit_delete(edit, "sm/group-range[%s]", text);
-	}
-}
-
-static bool has_host_bits(const struct prefix *prefix)
-{
-	struct prefix masked = *prefix;
-
-	apply_mask(&masked);
-	return !addr_equal(addr_from_prefix(&masked), addr_from_prefix(prefix));
-}
-
-DEFPY_YANG(pim_rp, pim_rp_cmd,
-	   "[no] <ip|ipv6>$af pim rp <A.B.C.D|X:X::X:X>$rp [<A.B.C.D/M|X:X::X:X/M>$range]",
-	   NO_STR AF_STR PIM_STR RP_STR
-	   "The IPv4 groups that it serves; all if left out\n"
-	   "The IPv6 groups that it serves; all if left out\n")
-{
-	struct edit *edit = edit_instance(vty, af);
-
-	if (!edit_at_rp(edit, af, rp_str) || !check_family(edit, af, range_str))
-		return edit_commit(edit);
-	if (range_str && has_host_bits(range))
-		edit_refuse(edit, "%s has bits set beyond its length",
-			    range_str);
-	else if (no)
-		remove_range(edit, range, pim_family_named(af)->all_groups);
-	else
-		add_range(edit, af, range_str);
-	return edit_commit(edit);
-}
-
-DEFPY_YANG(pim_rp_policy, pim_rp_policy_cmd,
-	   "[no] <ip|ipv6>$af pim rp <A.B.C.D|X:X::X:X>$rp prefix-list WORD$name",
-	   NO_STR AF_STR PIM_STR RP_STR
-	   "Serve the groups that a list permits\n" PIM_POLICY_STR)
-{
-	struct edit *edit = edit_instance(vty, af);
-	const char *current;
-
-	if (!edit_at_rp(edit, af, rp_str))
-		return edit_commit(edit);
-	current = tree_str(edit_find(edit, "sm"), "policy-name");
-	if (!no) {
-		spell_out_all_groups(edit, af);
-		edit_set(edit, name, "sm/policy-name");
-	} else if (current && !strcmp(current, name)) {
-		edit_delete(edit,
-			    has_one_mapping(edit) ? "." : "sm/policy-name");
-	}
-	return edit_commit(edit);
 }
 
 DEFPY_YANG(pim_ssm_policy, pim_ssm_policy_cmd,
@@ -257,6 +128,18 @@ DEFPY_YANG(pim_assert_times, pim_assert_times_cmd,
 	return edit_commit(edit);
 }
 
+DEFPY_YANG(pim_ecmp, pim_ecmp_cmd,
+	   "[no] <ip|ipv6>$af pim ecmp [rebalance$rebalance]",
+	   NO_STR AF_STR PIM_STR
+	   "Spread routes over paths of equal cost\n"
+	   "Move a share of the existing routes to a path that is added\n")
+{
+	struct edit *edit = edit_instance(vty, af);
+
+	edit_toggle(edit, !no, rebalance ? "ecmp/rebalance" : "ecmp");
+	return edit_commit(edit);
+}
+
 DEFPY_YANG(pim_limit, pim_limit_cmd,
 	   "[no] <ip|ipv6>$af pim <route-limit$routes|unwanted-flow-limit> ![(1-4294967295)$most]",
 	   NO_STR AF_STR PIM_STR
@@ -273,8 +156,6 @@ DEFPY_YANG(pim_limit, pim_limit_cmd,
 
 void pim_instance_commands_init(void)
 {
-	edit_install(&pim_rp_cmd);
-	edit_install(&pim_rp_policy_cmd);
 	edit_install(&pim_ssm_policy_cmd);
 	edit_install(&pim_spt_switchover_cmd);
 	edit_install(&pim_join_prune_interval_cmd);
@@ -283,5 +164,6 @@ void pim_instance_commands_init(void)
 	edit_install(&pim_register_source_cmd);
 	edit_install(&pim_register_accept_cmd);
 	edit_install(&pim_assert_times_cmd);
+	edit_install(&pim_ecmp_cmd);
 	edit_install(&pim_limit_cmd);
 }

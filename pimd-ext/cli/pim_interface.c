@@ -7,8 +7,6 @@
  */
 #include "pimd-ext/cli/pim.h"
 
-#include "lib/mgmt/edit.h"
-
 #include "pimd-ext/cli/pim_interface_clippy.c"
 
 #define INTERVAL_STR                                                           \

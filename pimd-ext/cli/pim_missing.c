@@ -5,8 +5,6 @@
  */
 #include "pimd-ext/cli/pim.h"
 
-#include "lib/mgmt/edit.h"
-
 #define MISSING_STR "Not supported\n"
 
 static int ignore(struct vty *vty, int argc, struct cmd_token *argv[])
@@ -31,9 +29,9 @@ DEFUN_HIDDEN(missing_on_interface, missing_on_interface_cmd,
 }
 
 DEFUN_HIDDEN(missing_in_instance, missing_in_instance_cmd,
-	     "[no] <ip|ipv6> <pim <ecmp|packets|send-v6-secondary>|ssmpingd> [WORD]",
+	     "[no] <ip|ipv6> <pim <packets|send-v6-secondary>|ssmpingd> [WORD]",
 	     NO_STR AF_STR PIM_STR MISSING_STR MISSING_STR MISSING_STR
-	     MISSING_STR MISSING_STR)
+	     MISSING_STR)
 {
 	return ignore(vty, argc, argv);
 }

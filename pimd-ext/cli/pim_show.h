@@ -92,4 +92,11 @@ static inline const char *policy_label(const struct policy *policy)
 	return policy ? policy->name : NULL;
 }
 
+static inline const char *ssm_groups(const struct pim *pim)
+{
+	if (pim->config.ssm_range)
+		return policy_label(pim->config.ssm_range);
+	return pim->family == AF_INET ? "232.0.0.0/8" : "ff3x::/32";
+}
+
 #endif

@@ -1,117 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Showing what a PIM instance has as a whole: RPs, next hops and settings. */
+/* Showing what a PIM instance has as a whole: next hops and settings. */
 #include "pimd-ext/cli/pim_show.h"
 
 #include <lib/if.h>
 #include <lib/json.h>
 
 #include "pimd-ext/cli/pim_show_instance_clippy.c"
-
-struct rp_row {
-	struct addr address;
-	const char *groups;
-	/* One of these two is that. */
-	const char *range;
-	const char *policy;
-	const char *interface;
-	bool i_am_rp;
-	const char *origin;
-	const char *group_type;
-};
-
-#define RP(...) SHOW_COLUMN(struct rp_row, __VA_ARGS__)
-
-static const struct show_column rp_columns[] = {
-	RP(address, "RP address", "rpAddress", .nest = SHOW_ARRAY),
-	RP(groups, "group/prefix-list", NULL),
-	RP(range, NULL, "group"),
-	RP(policy, NULL, "prefixList"),
-	RP(interface, "OIF", "outboundInterface"),
-	RP(i_am_rp, "I am RP", "iAmRP"),
-	RP(origin, "Source", "source"),
-	RP(group_type, "Group-Type", "groupType"),
-	{},
-};
-
-static const char *const origin_names[PIM_ORIGIN_COUNT] = {
-	[PIM_ORIGIN_STATIC] = "Static",
-	[PIM_ORIGIN_BSR] = "BSR",
-	[PIM_ORIGIN_EMBEDDED] = "Embedded",
-};
-
-static const char *group_type(const struct pim *pim, struct addr group)
-{
-	return pim_is_ssm(pim, group) ? "SSM" : "ASM";
-}
-
-/* The way to an RP, or the interface that has its address. */
-static const char *rp_interface(const struct pim *pim,
-				const struct pim_rpf *rpf)
-{
-	const char *name = pim_slot_name(pim, rpf->slot);
-	const struct pim_iface *iface;
-
-	frr_each (pim_ifaces_const, &pim->ifaces, iface)
-		if (link_has_address(iface->link, rpf->address))
-			return iface->link->name;
-	return name ? name : "Unknown";
-}
-
-static void add_mapping(struct show *show, const struct pim *pim,
-			const struct pim_mapping *mapping)
-{
-	const struct pim_static_rp *rp = &mapping->config;
-	char range[PREFIX_STRLEN];
-	struct rp_row row = {
-		.address = rp->address,
-		.policy = policy_label(rp->policy),
-		.interface = rp_interface(pim, mapping->rpf),
-		.i_am_rp = mapping->rpf->route.local,
-		.origin = origin_names[mapping->origin],
-		.group_type = "ASM",
-	};
-
-	if (!rp->policy) {
-		row.range = prefix2str(&rp->range, range, sizeof(range));
-		row.group_type = group_type(pim, addr_from_prefix(&rp->range));
-	}
-	if (mapping->bidirectional)
-		row.group_type = "BIDIR";
-	row.groups = rp->policy ? row.policy : row.range;
-	show_row(show, &row);
-}
-
-static bool mapping_covers(const struct pim_static_rp *rp,
-			   const struct prefix *groups)
-{
-	if (rp->policy)
-		return policy_permits_group(rp->policy, ADDR_ANY,
-					    addr_from_prefix(groups));
-	return prefix_match(&rp->range, groups);
-}
-
-DEFPY(show_pim_rp_info, show_pim_rp_info_cmd,
-      "show <ip|ipv6>$af pim [vrf NAME$vrf] rp-info [<A.B.C.D/M|X:X::X:X/M>$groups] [json$json]",
-      SHOW_PIM_STR
-      "Rendezvous points and their groups\n"
-      "Only those that cover these IPv4 groups\n"
-      "Only those that cover these IPv6 groups\n" JSON_STR)
-{
-	const struct pim *pim = pim_router_named(af)->pim;
-	const struct pim_mapping *mapping;
-	struct show *show;
-
-	if (groups_str && groups->family != pim->family) {
-		vty_out(vty, "%% %s is not an %s prefix\n", groups_str,
-			pim_family_named(af)->name);
-		return CMD_WARNING;
-	}
-	show = show_begin(vty, rp_columns, vrf, show_style(json, false));
-	frr_each (pim_mappings_const, &pim->mappings, mapping)
-		if (!groups_str || mapping_covers(&mapping->config, groups))
-			add_mapping(show, pim, mapping);
-	return show_end(show);
-}
 
 struct next_hop_row {
 	struct addr address;
@@ -138,11 +32,25 @@ static const struct show_column next_hop_columns[] = {
 	{},
 };
 
+static bool neighbor_has_address(const struct pim_neighbor *neighbor,
+				 struct addr address)
+{
+	for (size_t i = 0; i < neighbor->secondary_count; i++)
+		if (addr_equal(neighbor->secondaries[i], address))
+			return true;
+	return addr_equal(neighbor->address, address);
+}
+
 static bool hop_is_chosen(const struct pim_rpf *rpf,
 			  const struct pim_next_hop *hop)
 {
 	const struct pim_iface *iface = pim_iface_at(rpf->pim, rpf->slot);
 
+	for (size_t i = 0; rpf->pim->config.ecmp && i < rpf->choice_count; i++)
+		if (rpf->choices[i]->iface &&
+		    rpf->choices[i]->iface->link->ifindex == hop->ifindex &&
+		    neighbor_has_address(rpf->choices[i], hop->gateway))
+			return true;
 	return iface && iface->link->ifindex == hop->ifindex &&
 	       (addr_is_any(hop->gateway) ||
 		addr_equal(hop->gateway, rpf->next_hop));
@@ -183,56 +91,6 @@ DEFPY(show_pim_nexthop, show_pim_nexthop_cmd,
 	return show_end(show);
 }
 
-struct group_row {
-	const char *ssm_groups;
-	const char *type;
-	struct addr rp;
-};
-
-static const struct show_column ssm_range_columns[] = {
-	SHOW_COLUMN(struct group_row, ssm_groups, "SSM group range",
-		    "ssmGroups"),
-	{},
-};
-
-static const struct show_column group_type_columns[] = {
-	SHOW_COLUMN(struct group_row, type, "Group type", "groupType"),
-	SHOW_COLUMN(struct group_row, rp, "RP", "rpAddress", .optional = true),
-	{},
-};
-
-static const char *ssm_groups(const struct pim *pim)
-{
-	if (pim->config.ssm_range)
-		return policy_label(pim->config.ssm_range);
-	return pim->family == AF_INET ? "232.0.0.0/8" : "ff3x::/32";
-}
-
-DEFPY(show_pim_group_type, show_pim_group_type_cmd,
-      "show <ip|ipv6>$af pim [vrf NAME$vrf] group-type [<A.B.C.D|X:X::X:X>$group] [json$json]",
-      SHOW_PIM_STR
-      "Which groups are source-specific\n"
-      "The type and RP of this IPv4 group\n"
-      "The type and RP of this IPv6 group\n" JSON_STR)
-{
-	const struct pim *pim = pim_router_named(af)->pim;
-	struct group_row row = { .ssm_groups = ssm_groups(pim) };
-	struct route_filter filter;
-	struct show *show;
-
-	if (!route_filter_parse(&filter, vty, af, NULL, group_str))
-		return CMD_WARNING;
-	if (group_str) {
-		row.type = group_type(pim, filter.group);
-		row.rp = pim_rp_for(pim, filter.group);
-	}
-	show = show_begin(vty,
-			  group_str ? group_type_columns : ssm_range_columns,
-			  vrf, show_style(json, true));
-	show_row(show, &row);
-	return show_end(show);
-}
-
 struct instance_row {
 	struct pim_config config;
 	uint32_t routes;
@@ -241,7 +99,11 @@ struct instance_row {
 	const char *switchover;
 	const char *switchover_policy;
 	const char *register_accept;
+	const char *embedded_policy;
+	const char *candidate_filter;
 	/* Seconds. */
+	uint32_t bootstrap_period;
+	uint32_t advertisement_period;
 	uint32_t keepalive;
 	uint32_t rp_keepalive;
 	uint32_t suppression;
@@ -262,6 +124,20 @@ static const struct show_column instance_columns[] = {
 	INSTANCE(switchover, "Switch to the source tree", "sptSwitchover"),
 	INSTANCE(switchover_policy, "Groups that never switch",
 		 "sptSwitchoverPrefixList"),
+	INSTANCE(config.ecmp, "ECMP", "ecmp"),
+	INSTANCE(config.ecmp_rebalance, "ECMP rebalance", "ecmpRebalance"),
+	INSTANCE(config.static_rp_failover, "Static RP failover", "rpFailover"),
+	INSTANCE(config.embedded_rp, "Embedded RPs", "embeddedRp"),
+	INSTANCE(embedded_policy, "Embedded RP groups", "embeddedRpGroupList"),
+	INSTANCE(config.max_embedded_rps, "Embedded RP limit",
+		 "embeddedRpLimit"),
+	INSTANCE(bootstrap_period, "Bootstrap period (s)", "bsrInterval"),
+	INSTANCE(advertisement_period, "Candidate RP period (s)",
+		 "candidateRpInterval"),
+	INSTANCE(candidate_filter, "Candidate RP accept list",
+		 "bsrRpAcceptList"),
+	INSTANCE(config.max_bsr_mappings, "BSR mapping limit",
+		 "bsrMappingLimit"),
 	INSTANCE(keepalive, "Keepalive period (s)", "keepaliveTime"),
 	INSTANCE(rp_keepalive, "RP keepalive period (s)", "rpKeepaliveTime"),
 	INSTANCE(suppression, "Register suppression (s)",
@@ -289,6 +165,10 @@ static struct instance_row describe_instance(const struct pim *pim)
 		.switchover = config->spt_never ? "infinity" : "immediate",
 		.switchover_policy = policy_label(config->spt_never_policy),
 		.register_accept = policy_label(config->register_accept),
+		.embedded_policy = policy_label(config->embedded_rp_policy),
+		.candidate_filter = policy_label(config->candidate_rp_filter),
+		.bootstrap_period = config->bootstrap_period / 1000,
+		.advertisement_period = config->advertisement_period / 1000,
 		.keepalive = config->keepalive_period / 1000,
 		.rp_keepalive = pim_rp_keepalive_period(config) / 1000,
 		.suppression = config->register_suppression_time / 1000,
@@ -364,8 +244,6 @@ DEFPY(show_multicast, show_multicast_cmd,
 
 void pim_show_instance_init(void)
 {
-	install_element(VIEW_NODE, &show_pim_rp_info_cmd);
 	install_element(VIEW_NODE, &show_pim_nexthop_cmd);
-	install_element(VIEW_NODE, &show_pim_group_type_cmd);
 	install_element(VIEW_NODE, &show_multicast_cmd);
 }

@@ -20,30 +20,30 @@ DEFINE_MTYPE_STATIC(MCAST, PIM_BASELINE, "Cleared mroute counts");
 
 /* The kernel's counters cannot be zeroed, so `clear` notes where they were. */
 struct baseline {
+	/* Only compared: the instance may be gone. */
+	uintptr_t instance;
 	struct addr group;
 	struct addr source;
 	msec_t route_since;
 	struct pim_usage usage;
 };
 
-/* For IPv4 and IPv6, each in the order of the routes. */
-static struct baselines {
-	struct baseline *items;
-	size_t count;
-} baselines[2];
+/* Sorted. */
+static struct baseline *baselines;
+static size_t baseline_count;
 
 static int compare_baselines(const void *left, const void *right)
 {
 	const struct baseline *a = left, *b = right;
-	int order = addr_compare(a->group, b->group);
 
-	return order ? order : addr_compare(a->source, b->source);
+	return numcmp(a->instance, b->instance) ?: addr_compare(a->group, b->group) ?: addr_compare(a->source, b->source);
 }
 
 static struct baseline read_counters(const struct pim_route *route)
 {
 	const struct pim *pim = route->group->pim;
 	struct baseline now = {
+		.instance = (uintptr_t)pim,
 		.group = route->group->address,
 		.source = route->source,
 		.route_since = route->since,
@@ -57,13 +57,11 @@ static struct baseline read_counters(const struct pim_route *route)
 
 static struct pim_usage usage_since_clear(const struct pim_route *route)
 {
-	const struct baselines *list =
-		&baselines[route->group->pim->family == AF_INET6];
 	struct baseline now = read_counters(route);
 	const struct baseline *then =
-		list->count ? bsearch(&now, list->items, list->count,
-				      sizeof(now), compare_baselines)
-			    : NULL;
+		baseline_count ? bsearch(&now, baselines, baseline_count,
+					 sizeof(now), compare_baselines)
+			       : NULL;
 
 	if (then && then->route_since == now.route_since &&
 	    then->usage.packets <= now.usage.packets &&
@@ -78,8 +76,7 @@ static struct pim_usage usage_since_clear(const struct pim_route *route)
 
 static int forget_baselines(void)
 {
-	for (size_t i = 0; i < array_size(baselines); i++)
-		XFREE(MTYPE_PIM_BASELINE, baselines[i].items);
+	XFREE(MTYPE_PIM_BASELINE, baselines);
 	return 0;
 }
 
@@ -89,18 +86,22 @@ DEFPY(clear_mroute_count, clear_mroute_count_cmd,
       "Only their packet and byte counts\n")
 {
 	struct pim *pim = pim_router_named(af)->pim;
-	struct baselines *list = &baselines[pim->family == AF_INET6];
-	size_t most = 1;
 	struct pim_group *group;
+	size_t kept = 0, most = 1;
 
+	for (size_t i = 0; i < baseline_count; i++)
+		if (baselines[i].instance != (uintptr_t)pim)
+			baselines[kept++] = baselines[i];
 	frr_each (pim_groups, &pim->groups, group)
 		most += pim_sources_count(&group->sources);
-	list->items = XREALLOC(MTYPE_PIM_BASELINE, list->items,
-			       most * sizeof(*list->items));
-	list->count = 0;
+	baselines = XREALLOC(MTYPE_PIM_BASELINE, baselines,
+			     (kept + most) * sizeof(*baselines));
+
+	baseline_count = kept;
 	pim_route_each (pim, route)
 		if (route->installed)
-			list->items[list->count++] = read_counters(route);
+			baselines[baseline_count++] = read_counters(route);
+	qsort(baselines, baseline_count, sizeof(*baselines), compare_baselines);
 	return CMD_SUCCESS;
 }
 

@@ -128,6 +128,13 @@ static void describe_flags(struct upstream_row *row,
 	row->spt_bit = route->spt_bit;
 }
 
+static struct addr next_hop_of(const struct pim_route *route)
+{
+	if (route->next_hop)
+		return route->next_hop->address;
+	return route->rpf ? route->rpf->next_hop : ADDR_ANY;
+}
+
 static void add_upstream(struct show *show, const struct pim_route *route)
 {
 	const struct pim *pim = route->group->pim;
@@ -140,8 +147,7 @@ static void add_upstream(struct show *show, const struct pim_route *route)
 		.incoming = slot_label(pim, pim_rpf_interface(route),
 				       "Unknown"),
 		.root = to_rp ? pim_group_rp(route->group) : route->source,
-		.next_hop = addr_str_in(pim->family,
-					rpf ? rpf->next_hop : ADDR_ANY),
+		.next_hop = addr_str_in(pim->family, next_hop_of(route)),
 		.rpf_neighbor =
 			addr_str_in(pim->family,
 				    pim_neighbor_address(pim_rpf_prime(route))),

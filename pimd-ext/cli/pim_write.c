@@ -14,8 +14,23 @@ static const struct setting instance_settings[] = {
 	{ "pim rp keep-alive-timer", "rp-keepalive-period" },
 	{ "pim register-source", "register/source-address" },
 	{ "pim register-accept-list", "register/accept-policy" },
+	{ "pim bsr interval", "rp/bsr/bootstrap-interval" },
+	{ "pim bsr candidate-rp interval", "rp/bsr/advertisement-interval" },
+	{ "pim bsr rp-accept-list", "rp/bsr/rp-accept-policy" },
+	{ "pim bsr mapping-limit", "rp/bsr/mapping-limit" },
+	{ "pim embedded-rp group-list", "rp/embedded-rp/policy-name" },
+	{ "pim embedded-rp limit", "rp/embedded-rp/limit" },
 	{ "pim route-limit", "route-limit" },
 	{ "pim unwanted-flow-limit", "unwanted-flow-limit" },
+	{},
+};
+
+/* These have no value: the node is there or not. */
+static const struct setting instance_switches[] = {
+	{ "pim rp failover", "rp/failover" },
+	{ "pim embedded-rp", "rp/embedded-rp/enabled" },
+	{ "pim ecmp", "ecmp" },
+	{ "pim ecmp rebalance", "ecmp/rebalance" },
 	{},
 };
 
@@ -73,13 +88,66 @@ static void write_settings(const struct writer *out,
 static void write_rp(const struct writer *out, const struct lyd_node *rp)
 {
 	const struct clause address = { "", tree_str(rp, "rp-address") };
+	const struct clause override = { "", tree_changed(rp, "sm/override")
+						     ? "override"
+						     : NULL };
+	const struct clause priority = { "priority",
+					 tree_changed(rp, "sm/priority") };
 	const char *policy = tree_str(rp, "sm/policy-name");
 
 	tree_each (range, rp, "sm/group-range")
-		write_line(out, "pim rp", address,
-			   { "", tree_str(range, ".") });
+		write_line(out, "pim rp", address, { "", tree_str(range, ".") },
+			   override, priority);
 	if (policy || pim_rp_serves_all(tree_find(rp, "sm")))
-		write_line(out, "pim rp", address, { "prefix-list", policy });
+		write_line(out, "pim rp", address, { "prefix-list", policy },
+			   override, priority);
+}
+
+static void write_candidate_bsr(const struct writer *out,
+				const struct lyd_node *node, const char *scope,
+				int af)
+{
+	const char *bits = tree_str(node, "hash-mask-length");
+
+	if (!strcmp(bits, pim_family(af)->hash_mask_length))
+		bits = NULL;
+	write_line(out, "pim bsr candidate-bsr", { "scope", scope },
+		   { "priority", tree_changed(node, "priority") },
+		   { "hash-mask-length", bits },
+		   { "source address",
+		     tree_str(node, PIM_PATH(af, "", "-address")) },
+		   { "source interface", tree_str(node, "interface") });
+}
+
+static void write_candidate_rp(const struct writer *out,
+			       const struct lyd_node *node,
+			       struct clause source)
+{
+	write_line(out, "pim bsr candidate-rp",
+		   { "priority", tree_changed(node, "priority") }, source,
+		   { "group", tree_str(node, "group-range") },
+		   { "prefix-list", tree_str(node, "policy-name") },
+		   { "", tree_find(node, "mode") ? "sparse-mode" : NULL });
+}
+
+static void write_candidates(const struct writer *out,
+			     const struct lyd_node *bsr, int af)
+{
+	const struct lyd_node *unscoped = tree_find(bsr, "bsr-candidate");
+
+	if (unscoped)
+		write_candidate_bsr(out, unscoped, NULL, af);
+	tree_each (entry, bsr, "scoped-candidate")
+		write_candidate_bsr(out, entry, tree_str(entry, "scope"), af);
+	tree_each (entry, bsr, "rp-candidate/interface")
+		write_candidate_rp(out, entry,
+				   (struct clause){ "source interface",
+						    tree_str(entry, "name") });
+	tree_each (entry, bsr, PIM_PATH(af, "rp-candidate/", "-address"))
+		write_candidate_rp(
+			out, entry,
+			(struct clause){ "source address",
+					 tree_str(entry, "address") });
 }
 
 static void write_modes(const struct writer *out, const struct lyd_node *sm)
@@ -104,6 +172,14 @@ static void write_instance(const struct writer *out,
 
 	tree_each (rp, instance, PIM_STATIC_RP(af, ""))
 		write_rp(out, rp);
+	tree_each (member, instance, PIM_ANYCAST_RPS(af, ""))
+		write_line(out, "pim anycast-rp",
+			   { "", tree_str(member, "anycast-address") },
+			   { "", tree_str(member, "rp-address") });
+	write_candidates(out, tree_find(instance, "rp/bsr"), af);
+	for (const struct setting *at = instance_switches; at->words; at++)
+		if (tree_find(instance, at->path))
+			write_line(out, at->words);
 	write_modes(out, tree_find(instance, "sm"));
 	write_settings(out, instance, instance_settings);
 	if (probe || tree_changed(instance, "register/suppression-time"))

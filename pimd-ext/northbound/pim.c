@@ -5,8 +5,8 @@
 #include "pimd-ext/cli/pim.h"
 
 const struct pim_family pim_families[2] = {
-	{ AF_INET, "ietf-routing:ipv4", "ip", "IPv4", "224.0.0.0/4" },
-	{ AF_INET6, "ietf-routing:ipv6", "ipv6", "IPv6", "ff00::/8" },
+	{ AF_INET, "ietf-routing:ipv4", "ip", "IPv4", "224.0.0.0/4", "30" },
+	{ AF_INET6, "ietf-routing:ipv6", "ipv6", "IPv6", "ff00::/8", "126" },
 };
 
 const struct pim_family *pim_family_of(const struct lyd_node *entry)
@@ -36,7 +36,9 @@ static const struct mgmt_model models[] = {
 		    "intf-jp-holdtime", "intf-jp-interval",
 		    "intf-jp-multiplier", "intf-override-interval",
 		    "intf-propagation-delay") },
-	{ "ietf-pim-rp", NULL },
+	{ "ietf-pim-rp",
+	  MGMT_LIST("bsr", "bsr-election-state", "candidate-interface",
+		    "candidate-ipv4", "candidate-ipv6", "static-rp-override") },
 	{ "ietf-pim-sm",
 	  MGMT_LIST("spt-switch-infinity", "spt-switch-policy") },
 	{ "frr-mcast-pim", NULL },
@@ -49,7 +51,9 @@ static const struct mgmt_module module = {
 	.models = models,
 	.subtrees = MGMT_LIST(PIM_ROOT),
 	.scaffolding = MGMT_LIST(PIM_ROOT, PIM_INSTANCE, PIM_VRF,
-				 PIM_VRF_INSTANCE, PIM_INTERFACE, PIM_PORT),
+				 PIM_VRF_INSTANCE, PIM_INTERFACE, PIM_PORT,
+				 PIM_INSTANCE "/sm/asm/anycast-rp",
+				 PIM_VRF_INSTANCE "/sm/asm/anycast-rp"),
 	.validate = pim_validate,
 	.apply = pim_apply,
 	.write_vrf = pim_write,
@@ -60,5 +64,6 @@ static const struct mgmt_module module = {
 void pim_northbound_init(void)
 {
 	mgmt_register(&module);
+	pim_follow_candidate_interfaces();
 	routers_on_pim_event(pim_report_event);
 }

@@ -25,6 +25,9 @@
 	((af) == AF_INET ? before "ipv4" after : before "ipv6" after)
 
 #define PIM_STATIC_RP(af, after) PIM_PATH(af, "rp/static-rp/", "-rp" after)
+#define PIM_CANDIDATE_RPS "rp/bsr/rp-candidate/"
+#define PIM_ANYCAST_RPS(af, after)                                             \
+	PIM_PATH(af, "sm/asm/anycast-rp/", "-anycast-rp" after)
 
 /* How the tree and the commands name an address family. */
 struct pim_family {
@@ -33,6 +36,8 @@ struct pim_family {
 	const char *keyword;
 	const char *name;
 	const char *all_groups;
+	/* As RFC 5059 4.1 recommends. */
+	const char *hash_mask_length;
 };
 
 extern const struct pim_family pim_families[2];
@@ -68,6 +73,32 @@ bool pim_validate(const struct lyd_node *root, struct mgmt_error *error);
 void pim_apply(const struct lyd_node *root);
 void pim_report_event(struct router *router, const struct pim_event *event);
 extern const struct state_source pim_state_sources[];
+
+/* Fills in all that has to do with RPs, and releases its arrays again. */
+void pim_rp_config_read(const struct lyd_node *instance,
+			const struct router *router, struct pim_config *config);
+void pim_rp_config_release(struct pim_config *config);
+bool pim_rp_config_check(const struct lyd_node *instance,
+			 struct mgmt_error *error);
+void pim_follow_candidate_interfaces(void);
+
+/* The address of a candidate that is named by its interface, or ADDR_ANY. */
+struct addr pim_interface_address(const struct router *router,
+				  const char *name);
+
+/* The groups that a rule names, if they make a multicast prefix. */
+bool pim_rule_groups(const struct policy_rule *rule, int af,
+		     struct prefix *range);
+
+/* A policy's name must print as one word of a command. */
+bool pim_check_names(const struct lyd_node *node, const char *const *paths,
+		     struct mgmt_error *error);
+/* For an address that other routers send to. @leaf may be NULL. */
+bool pim_check_address(const struct lyd_node *leaf,
+		       const struct pim_family *family, const char *role,
+		       struct mgmt_error *error);
+
+void pim_state_rps(struct lyd_node *instance, const struct router *router);
 
 /* An interface's addresses and DR, as state and notifications both have. */
 void pim_state_addresses(struct lyd_node *node, const struct pim_iface *iface);

@@ -127,7 +127,7 @@ static void read_register(const struct lyd_node *node, int af,
 	config->register_accept = read_policy(node, "accept-policy", af);
 }
 
-/* All but the static RPs. */
+/* All that is not about RPs. */
 static struct pim_config read_instance(const struct lyd_node *instance, int af)
 {
 	struct pim_config config = pim_config_defaults;
@@ -149,58 +149,14 @@ static struct pim_config read_instance(const struct lyd_node *instance, int af)
 		read_seconds(instance, "assert/override-interval",
 			     config.assert_override_interval);
 
+	config.ecmp = tree_find(instance, "ecmp") != NULL;
+	config.ecmp_rebalance = tree_bool(instance, "ecmp/rebalance", false);
+
 	config.max_routes = tree_uint(instance, "route-limit",
 				      config.max_routes);
 	config.max_unwanted_flows = tree_uint(instance, "unwanted-flow-limit",
 					      config.max_unwanted_flows);
 	return config;
-}
-
-static struct prefix all_groups(const struct pim_family *family)
-{
-	struct prefix range;
-
-	(void)str2prefix(family->all_groups, &range);
-	return range;
-}
-
-/* Returns the end of the mappings that it has stored. */
-static struct pim_static_rp *read_rp(const struct lyd_node *rp,
-				     const struct pim_family *family,
-				     struct pim_static_rp *next)
-{
-	const struct lyd_node *sm = tree_find(rp, "sm");
-	struct pim_static_rp mapping = {
-		.address = tree_addr(rp, "rp-address"),
-		.range = all_groups(family),
-		.policy = read_policy(sm, "policy-name", family->af),
-	};
-
-	if (mapping.policy || pim_rp_serves_all(sm))
-		*next++ = mapping;
-	mapping.policy = NULL;
-	tree_each (range, sm, "group-range") {
-		tree_prefix(range, ".", &mapping.range);
-		*next++ = mapping;
-	}
-	return next;
-}
-
-static struct pim_static_rp *read_rps(const struct lyd_node *instance,
-				      const struct pim_family *family,
-				      size_t *count)
-{
-	struct pim_static_rp *mappings, *end;
-	size_t most = 0;
-
-	tree_each (rp, instance, PIM_STATIC_RP(family->af, ""))
-		most += 1 + tree_count(rp, "sm/group-range");
-	end = mappings = XCALLOC(MTYPE_PIM_SETTINGS,
-				 MAX(most, 1) * sizeof(*mappings));
-	tree_each (rp, instance, PIM_STATIC_RP(family->af, ""))
-		end = read_rp(rp, family, end);
-	*count = end - mappings;
-	return mappings;
 }
 
 static struct port_pim_config *read_ports(const struct lyd_node *pim,
@@ -235,16 +191,14 @@ static void apply_family(const struct lyd_node *pim,
 	const struct lyd_node *instance = pim_instance(pim, router->vrf->name,
 						       family);
 	struct pim_config config = read_instance(instance, family->af);
-	struct pim_static_rp *rps = read_rps(instance, family,
-					     &config.static_rp_count);
 	size_t port_count;
 	struct port_pim_config *ports = read_ports(pim, router->vrf, family,
 						   &port_count);
 
-	config.static_rps = rps;
+	pim_rp_config_read(instance, router, &config);
 	router_configure_pim(router, &config, ports, port_count);
 	XFREE(MTYPE_PIM_SETTINGS, ports);
-	XFREE(MTYPE_PIM_SETTINGS, rps);
+	pim_rp_config_release(&config);
 }
 
 void pim_apply(const struct lyd_node *root)
@@ -255,9 +209,8 @@ void pim_apply(const struct lyd_node *root)
 				     router_get(vrf->name, family->af));
 }
 
-/* A name must print as one word of a command. */
-static bool check_names(const struct lyd_node *node, const char *const *paths,
-			struct mgmt_error *error)
+bool pim_check_names(const struct lyd_node *node, const char *const *paths,
+		     struct mgmt_error *error)
 {
 	for (; *paths; paths++) {
 		const char *name = tree_str(node, *paths);
@@ -270,10 +223,9 @@ static bool check_names(const struct lyd_node *node, const char *const *paths,
 	return true;
 }
 
-/* For the addresses at the two ends of a Register. */
-static bool check_address(const struct lyd_node *leaf,
-			  const struct pim_family *family, const char *role,
-			  struct mgmt_error *error)
+bool pim_check_address(const struct lyd_node *leaf,
+		       const struct pim_family *family, const char *role,
+		       struct mgmt_error *error)
 {
 	struct addr addr = tree_addr(leaf, ".");
 
@@ -284,28 +236,6 @@ static bool check_address(const struct lyd_node *leaf,
 	return mgmt_refuse(error, leaf,
 			   "%s must be a routable %s unicast address, not %s",
 			   role, family->name, tree_str(leaf, "."));
-}
-
-static bool check_rp(const struct lyd_node *rp, const struct pim_family *family,
-		     struct mgmt_error *error)
-{
-	struct prefix all = all_groups(family);
-	struct prefix groups;
-
-	if (!tree_find(rp, "sm"))
-		return mgmt_refuse(
-			error, rp,
-			"A static RP needs ietf-pim-sm:sm as its mode");
-	tree_each (range, rp, "sm/group-range")
-		if (!tree_prefix(range, ".", &groups) ||
-		    !prefix_match(&all, &groups))
-			return mgmt_refuse(error, range,
-					   "The groups %s are not within %s",
-					   tree_str(range, "."),
-					   family->all_groups);
-	return check_address(tree_find(rp, "rp-address"), family, "An RP",
-			     error) &&
-	       check_names(rp, MGMT_LIST("sm/policy-name"), error);
 }
 
 static bool check_family(const struct lyd_node *entry, struct mgmt_error *error)
@@ -320,16 +250,15 @@ static bool check_instance(const struct lyd_node *instance,
 {
 	const struct pim_family *family = pim_family_of(instance);
 
-	tree_each (rp, instance, PIM_STATIC_RP(family->af, ""))
-		if (!check_rp(rp, family, error))
-			return false;
-	return check_address(tree_find(instance, "register/source-address"),
-			     family, "The source of Registers", error) &&
-	       check_names(instance,
-			   MGMT_LIST("sm/ssm/range-policy",
-				     "sm/asm/spt-switch/infinity/policy-name",
-				     "register/accept-policy"),
-			   error);
+	return pim_rp_config_check(instance, error) &&
+	       pim_check_address(tree_find(instance, "register/source-address"),
+				 family, "The source of Registers", error) &&
+	       pim_check_names(
+		       instance,
+		       MGMT_LIST("sm/ssm/range-policy",
+				 "sm/asm/spt-switch/infinity/policy-name",
+				 "register/accept-policy"),
+		       error);
 }
 
 /* State that expires before it is refreshed would come and go for ever. */
@@ -375,10 +304,10 @@ static bool check_port(const struct lyd_node *port, struct mgmt_error *error)
 	return check_period(port, &hello_leaves, read_hello_interval(port),
 			    error) &&
 	       check_join_prune_period(port, error) &&
-	       check_names(port,
-			   MGMT_LIST("neighbor-policy", "boundary-policy",
-				     "outgoing-boundary-policy"),
-			   error);
+	       pim_check_names(port,
+			       MGMT_LIST("neighbor-policy", "boundary-policy",
+					 "outgoing-boundary-policy"),
+			       error);
 }
 
 static bool check_interface(const struct lyd_node *interface,

@@ -85,113 +85,6 @@ static void fill_statistics(struct lyd_node *instance,
 	state_uint(node, "queue/overflow", queue.drops);
 }
 
-static void add_expiration(struct lyd_node *node, const struct pim *pim,
-			   const struct pim_mapping *mapping)
-{
-	if (mapping->expiry == MSEC_NEVER)
-		state_str(node, "expiration", "not-set");
-	else
-		pim_state_timer(node, "expiration", pim, mapping->expiry);
-}
-
-/* An RP is as old as the oldest of its mappings, and lasts like the last. */
-static void add_rp(struct lyd_node *rp, const struct pim *pim,
-		   const struct pim_mapping *mapping)
-{
-	struct lyd_node *node = state_node(
-		rp, PIM_PATH(pim->family, "rp-list/", "-rp[%s][%s]"),
-		addr_str(mapping->config.address), "ietf-pim-sm:rp-sm");
-	const struct pim_mapping *other, *last = mapping;
-	msec_t since = mapping->since;
-
-	if (tree_find(node, "up-time"))
-		return;
-	frr_each (pim_mappings_const, &pim->mappings, other) {
-		if (other->rpf != mapping->rpf)
-			continue;
-		since = MIN(since, other->since);
-		if (other->expiry > last->expiry)
-			last = other;
-	}
-	if (last->origin == PIM_ORIGIN_BSR) {
-		state_str(node, "info-source-type", "ietf-pim-rp:bootstrap");
-		state_addr(node, "info-source-address", last->bsr);
-	} else if (last->origin == PIM_ORIGIN_STATIC) {
-		state_str(node, "info-source-type", "ietf-pim-rp:static");
-	}
-	pim_state_up_time(node, pim, since);
-	add_expiration(node, pim, last);
-}
-
-static void add_range(struct lyd_node *rp, const struct pim *pim,
-		      const struct pim_mapping *mapping,
-		      const struct prefix *range)
-{
-	char text[PREFIX_STRLEN];
-	struct lyd_node *node = state_node(
-		rp, PIM_PATH(pim->family, "rp-mappings/", "-rp[%s][%s]"),
-		prefix2str(range, text, sizeof(text)),
-		addr_str(mapping->config.address));
-
-	pim_state_up_time(node, pim, mapping->since);
-	add_expiration(node, pim, mapping);
-}
-
-/* The groups that a rule names, if they make a prefix. */
-static bool rule_groups(const struct policy_rule *rule, int af,
-			struct prefix *range)
-{
-	const struct policy_pattern *pattern = &rule->group;
-	struct policy_pattern as_prefix;
-	struct prefix all;
-
-	(void)str2prefix(pim_family(af)->all_groups, &all);
-	*range = (struct prefix){
-		.family = af,
-		.prefixlen = policy_pattern_length(pattern),
-	};
-	addr_to_bytes(af, pattern->value, &range->u);
-	as_prefix = policy_pattern_from_prefix(range);
-	if (range->prefixlen && (pattern->family != af ||
-				 !addr_equal(as_prefix.mask, pattern->mask)))
-		return false;
-	if (prefix_match(range, &all))
-		*range = all;
-	return prefix_match(&all, range);
-}
-
-/* The model has no place for what a policy denies. */
-static void add_mapping(struct lyd_node *rp, const struct pim *pim,
-			const struct pim_mapping *mapping)
-{
-	const struct policy *policy = mapping->config.policy;
-	struct prefix range;
-
-	if (!policy) {
-		add_range(rp, pim, mapping, &mapping->config.range);
-		return;
-	}
-	for (size_t i = 0; i < policy->rule_count; i++)
-		if (policy->rules[i].permit &&
-		    rule_groups(&policy->rules[i], pim->family, &range))
-			add_range(rp, pim, mapping, &range);
-}
-
-static void fill_rps(struct lyd_node *instance, const struct router *router)
-{
-	const struct pim *pim = router->pim;
-	const struct pim_mapping *mapping;
-
-	frr_each (pim_mappings_const, &pim->mappings, mapping) {
-		struct lyd_node *rp = state_node(instance, "rp");
-
-		if (mapping->bidirectional)
-			continue;
-		add_rp(rp, pim, mapping);
-		add_mapping(rp, pim, mapping);
-	}
-}
-
 static void add_neighbor(struct lyd_node *port, const struct pim *pim,
 			 const struct pim_neighbor *neighbor)
 {
@@ -257,7 +150,7 @@ static void fill_vrf(struct lyd_node *pim, const struct live_vrf *vrf)
 		struct lyd_node *instance = pim_state_instance(pim, router);
 
 		fill_statistics(instance, router);
-		fill_rps(instance, router);
+		pim_state_rps(instance, router);
 	}
 }
 

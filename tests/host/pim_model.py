@@ -10,7 +10,8 @@ FEATURES = {
     "intf-hello-interval,intf-hello-multiplier,intf-jp-holdtime,"
     "intf-jp-interval,intf-jp-multiplier,intf-override-interval,"
     "intf-propagation-delay",
-    "ietf-pim-rp": "",
+    "ietf-pim-rp": "bsr,bsr-election-state,candidate-interface,"
+    "candidate-ipv4,candidate-ipv6,static-rp-override",
     "ietf-pim-sm": "spt-switch-infinity,spt-switch-policy",
     "ietf-interfaces": "",
 }
@@ -63,7 +64,7 @@ class Model:
         found, path = set(), {}
         text = self._run("-f", "info", "-P", container)
         for indent, keyword, word in re.findall(
-                r"(?m)^( *)(container|list|leaf-list|leaf|choice|config) "
+                r"(?m)^( *)(container|list|leaf-list|leaf|choice|case|config) "
                 r"([\w-]+)(?: {|;)$", text):
             path = {depth: node for depth, node in path.items()
                     if depth < len(indent)}
@@ -72,7 +73,7 @@ class Model:
             elif (path[max(path)][0].startswith("leaf")
                   and (word == "true") == config):
                 names = [name for kind, name in path.values()
-                         if kind != "choice"]
+                         if kind not in ("choice", "case")]
                 found.add("/" + "/".join(names[1:]))
         assert found
         return found

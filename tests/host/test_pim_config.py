@@ -40,6 +40,12 @@ EFFECTS = {
         "sptSwitchover": "infinity", "sptSwitchoverPrefixList": "N"},
     "pim join-prune-interval 10": {
         "joinPrunePeriod": 10, "joinPruneHoldTime": 35},
+    "pim ecmp": {"ecmp": True, "ecmpRebalance": False},
+    "pim rp failover": {"rpFailover": True},
+    "pim bsr interval 7": {"bsrInterval": 7},
+    "pim bsr candidate-rp interval 8": {"candidateRpInterval": 8},
+    "pim bsr rp-accept-list R": {"bsrRpAcceptList": "R"},
+    "pim bsr mapping-limit 9": {"bsrMappingLimit": 9},
     " pim passive": {"passive": True, "helloTimer": "--:--:--"},
     " pim drpriority 0": {"drPriority": 0},
     " pim drpriority 4294967295": {"drPriority": 4294967295},
@@ -72,6 +78,12 @@ REFUSALS = {
     "pim rp {rp} {group}/8": "bits set beyond",
     "pim register-source {group}": "routable .* unicast address",
     "pim register-suppress-time 10 probe-time 5": "less than half",
+    "pim anycast-rp {rp} {rp}": "address of its own",
+    "pim bsr candidate-bsr priority 1": "Add 'source",
+    "pim bsr candidate-bsr source address {group}": "routable",
+    "pim bsr candidate-bsr scope {unicast} source interface lo": "not within",
+    "pim bsr candidate-rp priority 1": "Add 'source",
+    "pim bsr candidate-rp source interface lo group {unicast}": "not within",
     "pim assert-time 3": "less than the assert time",
     " pim hello 10 10": r"\(10 s\) must be longer than the hello-interval",
     " pim join-prune holdtime 60": "must be longer than the jp-interval",
@@ -204,6 +216,10 @@ def test_a_bad_line_is_refused_with_its_cause(console, names, line):
     ("ipv6 pim rp 2001:db8::1 224.0.0.0/4", "is for IPv6"),
     ("ipv6 pim register-source 192.0.2.1", "routable IPv6"),
     ("ipv6 pim rp fe80::1", "routable IPv6"),
+    ("ip pim bsr candidate-bsr hash-mask-length 33 source interface lo", "32"),
+    ("ipv6 pim bsr candidate-bsr scope ff15::/16 source interface lo", "ff0S"),
+    ("ip pim bsr candidate-rp source interface lo group ff05::/16", "within"),
+    ("ip pim anycast-rp 192.0.2.1 2001:db8::1", "is for IPv4"),
     ("ip pim rp 0.0.0.0", "routable IPv4"),
 ])
 def test_addresses_must_suit_the_family(console, line, cause):
@@ -301,7 +317,12 @@ def test_printed_lines_read_back_in_any_order(console):
     empty = console.tree()
     choices = [spell(line, names) for names in FAMILIES.values() for line in (
         *EFFECTS, " pim", "pim rp {rp}", "pim rp {rp} {wide}",
-        "pim rp {other} {all}", "pim rp {other} prefix-list G")]
+        "pim rp {other} {all}", "pim rp {other} prefix-list G",
+        "pim rp {rp} {narrow} override priority 3", "pim ecmp rebalance",
+        "pim anycast-rp {rp} {other}",
+        "pim bsr candidate-bsr priority 9 source interface lo",
+        "pim bsr candidate-bsr scope {wide} source address {rp}",
+        "pim bsr candidate-rp source address {rp} group {wide}")]
     for _ in range(5):
         for line in shuffler.sample(choices, 25):
             console.set(line)
@@ -334,7 +355,7 @@ def test_vtysh_saves_what_a_restart_restores(console, router):
 
 @pytest.mark.parametrize("line", [
     " ip pim bfd", " ip pim bfd profile fast", " ip pim use-source 192.0.2.1",
-    " ip mroute eth1 239.1.1.1", "ip pim ecmp rebalance", "ip pim packets 10",
+    " ip mroute eth1 239.1.1.1", "ip pim packets 10",
     "ipv6 ssmpingd", "debug pim trace detail", "debug pim nht rp"])
 def test_what_we_lack_says_so(console, line):
     with pytest.raises(CommandError, match="Not supported by this pimd"):
@@ -343,7 +364,7 @@ def test_what_we_lack_says_so(console, line):
 
 
 def test_a_file_loads_past_what_we_lack(console, router):
-    text = ("interface to-host\n ip pim bfd\n ip pim sm\n!\nip pim ecmp\n"
+    text = ("interface to-host\n ip pim bfd\n ip pim sm\n!\nip ssmpingd\n"
             "ip pim rp 192.0.2.1\n")
     output = router.run(*router.vtysh_command("-f", "/dev/stdin"), stdin=text)
     assert output.count("Not supported by this pimd") == 2

@@ -180,7 +180,9 @@ def test_state_is_valid_and_has_every_leaf_of_the_model(net, model, tmp_path):
     state = whole_state(net)
     model.check("get", state, tmp_path)
     model.check("data", state, tmp_path)
-    assert model.leaves(config=False) - leaves_in(pim_of(state)) == set()
+    # test_pim_bsr.py has the state of candidates.
+    assert {leaf for leaf in model.leaves(config=False)
+            if "/rp/bsr/" not in leaf} <= leaves_in(pim_of(state))
     assert "is left out" not in net["r"].daemons["pimd"].log()
 
 
@@ -318,7 +320,8 @@ VIEWS = [
         "neighbor", "neighbor detail", "secondary", "rp-info", "group-type",
         "nexthop", "upstream", "upstream-join-desired", "upstream-rpf", "rpf",
         "join", "local-membership", "channel", "assert", "assert-internal",
-        "assert-metric", "assert-winner-metric", "state"))]
+        "assert-metric", "assert-winner-metric", "state", "bsr", "bsr zones",
+        "bsrp-info", "bsm-database"))]
 
 
 def test_every_view_answers_through_vtysh(net, family):

@@ -46,12 +46,35 @@ def static_rp(version, address, sm):
         f"ipv{version}-rp": [{"rp-address": address, **mode}]}}}
 
 
+def full_rp(version, address, groups):
+    own, kind = "frr-mcast-pim:", f"ipv{version}-address"
+    offer = {"policy-name": "C", "mode": "ietf-pim-sm:rp-sm",
+             f"{own}priority": 3, f"{own}group-range": groups}
+    weights = {"hash-mask-length": 20, "priority": 4}
+    rp = static_rp(version, address, {
+        "policy-name": "G", "override": True, f"{own}priority": 1,
+        f"{own}group-range": [groups]})
+    rp["ietf-pim-rp:rp"] |= {f"{own}failover": [None], "bsr": {
+        "bsr-candidate": {kind: address, **weights},
+        "rp-candidate": {"interface": [{"name": "to-host", **offer}],
+                         kind: [{"address": address, **offer}]},
+        f"{own}scoped-candidate": [{"scope": groups, kind: address, **weights}],
+        f"{own}bootstrap-interval": 5, f"{own}advertisement-interval": 6,
+        f"{own}rp-accept-policy": "R", f"{own}mapping-limit": 7}}
+    if version == 6:
+        rp["ietf-pim-rp:rp"][f"{own}embedded-rp"] = {
+            "enabled": [None], "policy-name": "E", "limit": 8}
+    return rp
+
+
 def full_instance(version, address, groups):
     return entry(version, {
-        **static_rp(version, address, {
-            "policy-name": "G", "frr-mcast-pim:group-range": [groups]}),
+        **full_rp(version, address, groups), ":ecmp": {"rebalance": [None]},
         "ietf-pim-sm:sm": {
-            "asm": {"spt-switch": {"infinity": {"policy-name": "N"}}},
+            "asm": {"spt-switch": {"infinity": {"policy-name": "N"}},
+                    "anycast-rp": {f"ipv{version}-anycast-rp": [
+                        {"anycast-address": address,
+                         "rp-address": address + "0"}]}},
             "ssm": {"range-policy": "S"}},
         ":jp-interval": 11, ":keepalive-period": 12,
         ":rp-keepalive-period": 13, ":route-limit": 14,
@@ -77,6 +100,18 @@ EVERYTHING = document(
                   "jp-multiplier": 7})]})
 
 
+def with_bsr(version, bsr):
+    return document([entry(version, {"ietf-pim-rp:rp": {"bsr": bsr}})],
+                    {"to-host": [entry(4, {"ietf-pim-sm:sm": {}})]})
+
+
+BY_INTERFACE = with_bsr(4, {
+    "bsr-candidate": {"interface": "to-host", "hash-mask-length": 30},
+    "frr-mcast-pim:scoped-candidate": [
+        {"scope": "239.0.0.0/8", "interface": "to-host",
+         "hash-mask-length": 0}]})
+
+
 def through_commands(router):
     """The tree that the running configuration makes in an empty daemon."""
     text = router.vtysh("show running-config pimd")
@@ -88,10 +123,12 @@ def through_commands(router):
 
 def test_every_leaf_has_a_command(router, top, configured):
     model = Model(top, configured("IETF_YANG"))
-    assert model.leaves(config=True) == leaves_in(pim_of(EVERYTHING))
-    router.probe.commit(EVERYTHING)
-    assert pim_of(router.probe.configuration()) == pim_of(EVERYTHING)
-    assert pim_of(through_commands(router)) == pim_of(EVERYTHING)
+    assert model.leaves(config=True) == leaves_in(
+        [pim_of(EVERYTHING), pim_of(BY_INTERFACE)])
+    for example in EVERYTHING, BY_INTERFACE:
+        router.probe.commit(example)
+        assert pim_of(router.probe.configuration()) == pim_of(example)
+        assert pim_of(through_commands(router)) == pim_of(example)
 
 
 def test_the_example_of_rfc_9128(router, top):
@@ -122,9 +159,10 @@ def on_port(content, name="to-host"):
         [entry(4, static_rp(4, "192.0.2.1", None))]),
     "routable IPv4": document([entry(4, static_rp(4, "192.0.2.1%eth0", {}))]),
     "When condition": document([entry(4, static_rp(6, "2001:db8::1", {}))]),
-    "anycast-rp": document(
-        [entry(4, {"ietf-pim-sm:sm": {"asm": {"anycast-rp": {}}}})]),
-    "bsr": document([entry(4, {"ietf-pim-rp:rp": {"bsr": {}}})]),
+    "address or an interface": with_bsr(
+        4, {"bsr-candidate": {"hash-mask-length": 30}}),
+    "embedded-rp": document([entry(4, {"ietf-pim-rp:rp": {
+        "frr-mcast-pim:embedded-rp": {"enabled": [None]}}})]),
     "graceful-restart": document([entry(4, {"graceful-restart": {}})]),
     "bfd": on_port({"bfd": {}}),
     "at least 1": on_port({"hello-multiplier": 0}),
