@@ -244,8 +244,8 @@ struct rpf_choice {
 };
 
 void rpf_receive(struct peer *peer, const struct msdp_message *message);
-/* Whom to believe about @rp when @sender speaks of it. */
-struct rpf_choice rpf_choose(const struct peer *sender, uint32_t rp);
+/* Whom to believe about the RP at @address when @sender speaks of it. */
+struct rpf_choice rpf_choose(const struct peer *sender, uint32_t address);
 void rpf_init(struct msdp *msdp);
 void rpf_finish(struct msdp *msdp);
 

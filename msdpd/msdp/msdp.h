@@ -164,33 +164,34 @@ void msdp_set_channel(struct msdp *msdp, struct channel *channel);
 void msdp_configure(struct msdp *msdp, const struct msdp_config *config);
 
 /*
- * Whether a connection from @peer to @local is welcome. If so it is now the
+ * Whether a connection from @address to @local is welcome. If so it is now the
  * peer's connection, and the caller drops any earlier one.
  */
-bool msdp_accept(struct msdp *msdp, struct addr peer, struct addr local);
-void msdp_connected(struct msdp *msdp, struct addr peer);
-void msdp_disconnected(struct msdp *msdp, struct addr peer, const char *reason);
+bool msdp_accept(struct msdp *msdp, struct addr address, struct addr local);
+void msdp_connected(struct msdp *msdp, struct addr address);
+void msdp_disconnected(struct msdp *msdp, struct addr address,
+		       const char *reason);
 
 /* What made the last connect() fail may be past: if one is due, it is now. */
-void msdp_retry(struct msdp *msdp, struct addr peer);
+void msdp_retry(struct msdp *msdp, struct addr address);
 
 /* Takes the stream in pieces of any size. It may call close(). */
-void msdp_receive(struct msdp *msdp, struct addr peer, const uint8_t *bytes,
+void msdp_receive(struct msdp *msdp, struct addr address, const uint8_t *bytes,
 		  size_t length);
-void msdp_writable(struct msdp *msdp, struct addr peer);
+void msdp_writable(struct msdp *msdp, struct addr address);
 
-void msdp_set_route(struct msdp *msdp, struct addr rp,
+void msdp_set_route(struct msdp *msdp, struct addr address,
 		    const struct msdp_route *route);
 
 /*
  * What BGP knows of a peer, with 0 for nothing: its AS as a BGP neighbour, and
  * the AS that originates the route to its address.
  */
-void msdp_set_peer_as(struct msdp *msdp, struct addr peer, uint32_t neighbor_as,
-		      uint32_t origin_as);
+void msdp_set_peer_as(struct msdp *msdp, struct addr address,
+		      uint32_t neighbor_as, uint32_t origin_as);
 
 /* Restarts the session, or all for ADDR_ANY. False if there is no such peer. */
-bool msdp_clear_peer(struct msdp *msdp, struct addr peer);
+bool msdp_clear_peer(struct msdp *msdp, struct addr address);
 
 /* A field that is zero matches everything. */
 struct msdp_sa_selector {

@@ -165,7 +165,7 @@ bool msdp_next_sa(const struct msdp *msdp, struct msdp_sa_key *position,
  * The latest rejections of what a peer sent, or for ADDR_ANY of local sources,
  * newest first. Returns how many there are.
  */
-size_t msdp_rejections(const struct msdp *msdp, struct addr peer,
+size_t msdp_rejections(const struct msdp *msdp, struct addr address,
 		       struct msdp_rejection rejections[MSDP_REJECTIONS_KEPT]);
 
 /* These are spelt as in the YANG modules. */

@@ -84,11 +84,11 @@ void rig_run(msec_t duration);
 void rig_settle(void);
 
 /* Makes the node an engine, or starts it again with nothing remembered. */
-void rig_start(int node);
+void rig_start(int index);
 /* Adds a peer to the configuration, or finds it. Call rig_apply() after. */
-struct msdp_peer_config *rig_peer(int node, int peer);
-void rig_unpeer(int node, int peer);
-void rig_apply(int node);
+struct msdp_peer_config *rig_peer(int index, int peer);
+void rig_unpeer(int index, int peer);
+void rig_apply(int index);
 /* Starts an engine whose peers are scripts, and lets the sessions come up. */
 void rig_star(int node, const int *scripts, size_t count);
 #define STAR(node, ...)                                                        \
@@ -99,8 +99,8 @@ void rig_reroute(int node);
 void rig_route_via(int node, int rp_node, int next_hop);
 
 /* Scripts always listen. These connect, or close from their side. */
-bool rig_dial(int script, int node);
-void rig_hang_up(int script, int node);
+bool rig_dial(int from, int to);
+void rig_hang_up(int from, int to);
 void rig_resume(int node, int reader);
 
 void rig_send(int script, int node, const void *bytes, size_t length);
@@ -130,6 +130,6 @@ size_t rig_packets(int from, int to);
 void rig_forget_sightings(void);
 
 /* Denies the addresses of one prefix and permits the rest, or the reverse. */
-const struct policy *rig_policy(const char *prefix, bool permit);
+const struct policy *rig_policy(const char *text, bool permit);
 
 #endif

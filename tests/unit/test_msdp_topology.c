@@ -8,7 +8,7 @@
 static int size;
 static bool linked[RIG_NODES][RIG_NODES];
 
-#define each_node(node) for (int node = 1; (node) <= size; (node)++)
+#define each_node(node) for (int(node) = 1; (node) <= size; (node)++)
 
 static void begin(int count)
 {
@@ -24,7 +24,8 @@ static void join(int a, int b, const char *mesh_group)
 
 static void join_ring(void)
 {
-	each_node(node) join(node, node % size + 1, NULL);
+	each_node (node)
+		join(node, node % size + 1, NULL);
 }
 
 static void route_to(int rp)
@@ -34,19 +35,21 @@ static void route_to(int rp)
 
 	reached[rp] = true;
 	for (int i = 0; i < count; i++)
-		each_node(node) if (linked[queue[i]][node] && !reached[node])
-		{
-			reached[node] = true;
-			rig_route_via(node, rp, queue[i]);
-			queue[count++] = node;
-		}
+		each_node (node)
+			if (linked[queue[i]][node] && !reached[node]) {
+				reached[node] = true;
+				rig_route_via(node, rp, queue[i]);
+				queue[count++] = node;
+			}
 }
 
 /* An IGP of fewest hops. */
 static void route_all(void)
 {
-	each_node(rp) route_to(rp);
-	each_node(node) rig_reroute(node);
+	each_node (rp)
+		route_to(rp);
+	each_node (node)
+		rig_reroute(node);
 }
 
 /* From the top down, so that each listens before its peers connect. */
@@ -55,14 +58,14 @@ static void start_all(void)
 	for (int node = size; node; node--)
 		rig_start(node);
 	route_all();
-	each_node(node) rig_want(node, GROUP, true);
+	each_node (node)
+		rig_want(node, GROUP, true);
 	rig_settle();
 }
 
 static void set_sources(bool active)
 {
-	each_node(node)
-	{
+	each_node (node) {
 		rig_source(node, SOURCE + node, GROUP, active);
 		rig_local_data(node, SOURCE + node, GROUP, 64);
 	}
@@ -71,8 +74,7 @@ static void set_sources(bool active)
 
 static void assert_all_know_all(void)
 {
-	each_node(node)
-	{
+	each_node (node) {
 		assert_int_equal(rig_cached(node), size);
 		assert_int_equal(nodes[node].remote_sources, size - 1);
 	}
@@ -84,13 +86,13 @@ static void assert_steady_then_gone(void)
 	rig_forget_sightings();
 	rig_run(SECONDS(600));
 	assert_all_know_all();
-	each_node(from) each_node(to)
-		assert_in_range(rig_entries(from, to), 0, 10 * size);
+	each_node (from)
+		each_node (to)
+			assert_in_range(rig_entries(from, to), 0, 10 * size);
 
 	set_sources(false);
 	rig_run(SECONDS(MSDP_SG_STATE_PERIOD + 1));
-	each_node(node)
-	{
+	each_node (node) {
 		assert_int_equal(rig_cached(node), 0);
 		assert_int_equal(nodes[node].remote_sources, 0);
 	}
@@ -101,7 +103,8 @@ static void assert_converges(void)
 	start_all();
 	set_sources(true);
 	assert_all_know_all();
-	each_node(node) assert_int_equal(nodes[node].remote_packets, size - 1);
+	each_node (node)
+		assert_int_equal(nodes[node].remote_packets, size - 1);
 	assert_steady_then_gone();
 }
 
@@ -126,7 +129,9 @@ static void a_ring_of_four_domains_converges(void **state)
 static void a_full_mesh_converges(void **state)
 {
 	begin(6);
-	each_node(a) for (int b = 1; b < a; b++) join(a, b, NULL);
+	each_node (a)
+		for (int b = 1; b < a; b++)
+			join(a, b, NULL);
 	assert_converges();
 }
 
@@ -152,7 +157,8 @@ static void a_ring_of_mesh_groups_does_not_loop(void **state)
 	static const char *const names[] = { "", "a", "b", "c", "d" };
 
 	begin(4);
-	each_node(node) join(node, node % size + 1, names[node]);
+	each_node (node)
+		join(node, node % size + 1, names[node]);
 	assert_converges();
 }
 
