@@ -43,7 +43,19 @@ struct pim_anycast_rp {
 	struct addr member;
 };
 
+/* What arrives by @input also leaves by @output, while both links run. */
+struct pim_static_route {
+	/* ADDR_ANY for every source. */
+	struct addr source;
+	struct addr group;
+	char input[IFNAMSIZ];
+	char output[IFNAMSIZ];
+};
+
 struct pim_config {
+	const struct pim_static_route *static_routes;
+	size_t static_route_count;
+
 	const struct pim_static_rp *static_rps;
 	size_t static_rp_count;
 	/* Pass over a static RP that has no route, if another mapping matches.

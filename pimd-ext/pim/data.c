@@ -135,6 +135,7 @@ static struct pim_route *admit_flow(struct pim_iface *iface, struct addr source,
 	struct pim *pim = iface->pim;
 
 	if (pim_route_find(pim, ADDR_ANY, group) ||
+	    pim_has_static_route(pim, ADDR_ANY, group) ||
 	    (link_has_subnet_of(iface->link, source) &&
 	     !pim_is_ssm(pim, group)))
 		return pim_route_admit(pim, source, group);
@@ -227,6 +228,19 @@ static void unmask_strays(struct pim_route *sg, slot_t reported)
 	}
 }
 
+/*
+ * A static route without a source applies where a flow arrives. The flow has
+ * moved if the entry's input is silent, and may as well if it leads nowhere.
+ */
+static void follow_flow(struct pim_route *sg, slot_t slot)
+{
+	struct traffic traffic = read_traffic(sg);
+	bool in_use = traffic.packets && !ifset_is_empty(sg->entry.oifs);
+
+	sg->arrival = in_use ? sg->entry.iif : slot;
+	credit_traffic(sg, traffic, pim_now(sg->group->pim));
+}
+
 void pim_data_stray(struct pim_iface *iface, struct addr source,
 		    struct addr group, const uint8_t *data, size_t length)
 {
@@ -238,6 +252,8 @@ void pim_data_stray(struct pim_iface *iface, struct addr source,
 		return;
 	if (data && !ip_packet_decode(data, length, &header))
 		data = NULL;
+	if (pim_has_static_route(iface->pim, ADDR_ANY, group))
+		follow_flow(sg, slot);
 	pim_data_catch_up(sg);
 	if (data && slot == sg->group->shared.rp_slot &&
 	    pim_handover_straggler(sg, data, &header))

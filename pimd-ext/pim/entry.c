@@ -63,7 +63,8 @@ static struct pim_entry desired_entry(const struct pim_route *sg)
 	struct pim *pim = sg->group->pim;
 	struct pim_entry entry = { .iif = SLOT_NONE };
 
-	if (!sg->joined && sg->flow_expiry == MSEC_NEVER)
+	if (!sg->joined && sg->flow_expiry == MSEC_NEVER &&
+	    !pim_route_is_static(sg))
 		return entry;
 
 	if (takes_source_tree(sg)) {
@@ -85,6 +86,7 @@ static struct pim_entry desired_entry(const struct pim_route *sg)
 	    (entry.iif == SLOT_NONE ||
 	     (!sg->joined && !pim_directly_connected(sg))))
 		entry.iif = sg->arrival;
+	pim_static_apply(sg, &entry);
 	return entry;
 }
 

@@ -226,6 +226,19 @@ void pim_announce_data(struct pim_route *sg, const uint8_t *data,
 /* Stops KAT, unless the source is connected or registered with us. */
 void pim_keepalive_abandon(struct pim_route *sg);
 
+/* static.c */
+void pim_static_routes_set(struct pim *pim,
+			   const struct pim_static_route *routes, size_t count);
+/* Adds static routes to the entry that PIM wants. */
+void pim_static_apply(const struct pim_route *sg, struct pim_entry *entry);
+
+static inline bool pim_route_is_static(const struct pim_route *route)
+{
+	return !pim_route_is_star(route) &&
+	       pim_has_static_route(route->group->pim, route->source,
+				    route->group->address);
+}
+
 /* entry.c */
 void pim_entry_update(struct pim_route *sg);
 /* Zeroes the counters, and has the host report the next stray however soon. */

@@ -75,6 +75,8 @@ void pim_configure(struct pim *pim, const struct pim_config *config)
 	pim_static_rps_set(pim, config->static_rps, config->static_rp_count);
 	pim_anycast_set(pim, config->anycast_rps, config->anycast_rp_count);
 	pim_bsr_configure(pim, config);
+	pim_static_routes_set(pim, config->static_routes,
+			      config->static_route_count);
 	pim_sweep(pim);
 }
 

@@ -298,6 +298,9 @@ struct pim {
 	struct pim_bsr bsr;
 	struct pim_anycast_member *anycast_members;
 	size_t anycast_member_count;
+	/* By group, source and input. */
+	struct pim_static_route *static_routes;
+	size_t static_route_count;
 
 	struct pim_ifaces_head ifaces;
 	struct pim_iface *slots[SLOT_COUNT];
@@ -417,6 +420,13 @@ struct pim_branch *pim_branch_find(const struct pim_route *route, slot_t slot);
 
 struct pim_neighbor *pim_neighbor_find(struct pim_iface *iface,
 				       struct addr primary);
+
+/* Whether one names just this source, which may be ADDR_ANY. */
+bool pim_has_static_route(const struct pim *pim, struct addr source,
+			  struct addr group);
+
+/* Where static routes send the flow, if it arrives by @iif. */
+struct ifset pim_static_olist(const struct pim_route *sg, slot_t iif);
 
 /* The mapping that serves a group (4.7.1), or NULL. */
 const struct pim_mapping *pim_mapping_for(const struct pim *pim,

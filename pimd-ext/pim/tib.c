@@ -222,7 +222,13 @@ static bool has_state(const struct pim_route *route)
 {
 	return route->branches || route->joined || route->remote ||
 	       route->keepalive_expiry != MSEC_NEVER ||
-	       route->override_due != MSEC_NEVER;
+	       route->override_due != MSEC_NEVER || pim_route_is_static(route);
+}
+
+static bool flow_is_wanted(const struct pim_route *route)
+{
+	return route->group->shared.join_desired ||
+	       !ifset_is_empty(pim_static_olist(route, route->arrival));
 }
 
 void pim_route_tidy(struct pim_route *route)
@@ -238,8 +244,7 @@ void pim_route_tidy(struct pim_route *route)
 			place = &(*place)->next;
 	}
 
-	if (has_state(route) ||
-	    (flowing && route->group->shared.join_desired)) {
+	if (has_state(route) || (flowing && flow_is_wanted(route))) {
 		charge(route, true, false);
 		return;
 	}
