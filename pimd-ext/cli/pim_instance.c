@@ -154,8 +154,21 @@ DEFPY_YANG(pim_limit, pim_limit_cmd,
 	return edit_commit(edit);
 }
 
+DEFPY_YANG(pim_read_batch, pim_read_batch_cmd,
+	   "[no] <ip|ipv6>$af pim packets ![(1-255)$most]",
+	   NO_STR AF_STR PIM_STR
+	   "Limit the messages that are read before other work has a turn\n"
+	   "Messages\n")
+{
+	struct edit *edit = edit_instance(vty, af);
+
+	edit_set(edit, no ? NULL : most_str, "read-batch");
+	return edit_commit(edit);
+}
+
 void pim_instance_commands_init(void)
 {
+	edit_install(&pim_read_batch_cmd);
 	edit_install(&pim_ssm_policy_cmd);
 	edit_install(&pim_spt_switchover_cmd);
 	edit_install(&pim_join_prune_interval_cmd);

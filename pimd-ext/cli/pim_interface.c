@@ -17,6 +17,11 @@
 	"Seconds for which a message holds\n"                                  \
 	"A message holds for ever\n"                                           \
 	"A message holds for 3.5 intervals, the default\n"
+#define STATIC_MROUTE_STR                                                      \
+	"Forward what arrives by this interface, though nobody asks for it\n"  \
+	"The outgoing interface\n"                                             \
+	"The group\n"                                                          \
+	"Only this source\n"
 #define MULTIPLIER_STR                                                         \
 	"Derive the holdtime from the interval\n"                              \
 	"A message holds for this many intervals and a half\n"
@@ -171,8 +176,36 @@ DEFPY_YANG(multicast_boundary, multicast_boundary_cmd,
 	return edit_commit(edit);
 }
 
+DEFPY_YANG(pim_use_source, pim_use_source_cmd,
+	   "[no] ip pim use-source ![A.B.C.D$address]",
+	   NO_STR IP_STR PIM_STR
+	   "Choose the source of PIM and IGMP messages\n"
+	   "One of this router's addresses\n")
+{
+	struct edit *edit = edit_port(vty, "ip");
+
+	edit_set(edit, no ? NULL : address_str, "primary-address");
+	return edit_commit(edit);
+}
+
+DEFPY_YANG(static_mroute, static_mroute_cmd,
+	   "[no] <ip$af mroute INTERFACE$output A.B.C.D$group [A.B.C.D$source]|ipv6$af mroute INTERFACE$output X:X::X:X$group [X:X::X:X$source]>",
+	   NO_STR IP_STR STATIC_MROUTE_STR IPV6_STR STATIC_MROUTE_STR)
+{
+	struct edit *edit = edit_port(vty, af);
+	struct addr parsed;
+	bool any = !source_str ||
+		   (addr_parse(source_str, &parsed) && addr_is_any(parsed));
+
+	edit_toggle(edit, !no, "static-route[%s][%s][%s]", group_str,
+		    any ? "*" : source_str, output);
+	return edit_commit(edit);
+}
+
 void pim_interface_commands_init(void)
 {
+	install_element(INTERFACE_NODE, &pim_use_source_cmd);
+	install_element(INTERFACE_NODE, &static_mroute_cmd);
 	install_element(INTERFACE_NODE, &pim_enable_cmd);
 	install_element(INTERFACE_NODE, &pim_enable_mode_cmd);
 	install_element(INTERFACE_NODE, &pim_dr_priority_cmd);

@@ -125,6 +125,7 @@ struct mroute_row {
 	bool by_pim;
 	bool by_igmp;
 	bool by_mld;
+	bool by_static;
 	bool inherited;
 
 	struct pim_usage usage;
@@ -159,6 +160,7 @@ static const struct show_column mroute_columns[] = {
 	MROUTE_FLAG(by_pim, "protocolPim"),
 	MROUTE_FLAG(by_igmp, "protocolIgmp"),
 	MROUTE_FLAG(by_mld, "protocolMld"),
+	MROUTE_FLAG(by_static, "protocolStatic"),
 	MROUTE_FLAG(inherited, "protocolInherited"),
 	MROUTE(incoming, NULL, "inboundInterface"),
 	MROUTE(incoming_vif, NULL, "iVifI"),
@@ -290,8 +292,13 @@ static void describe_output(struct mroute_row *row,
 		      ifset_has(pim_joins(route), slot);
 	row->by_igmp = members && pim->family == AF_INET;
 	row->by_mld = members && pim->family == AF_INET6;
-	row->inherited = !members && !row->by_pim;
-	if (members)
+	row->by_static = route->installed &&
+			 ifset_has(pim_static_olist(route, route->entry.iif),
+				   slot);
+	row->inherited = !members && !row->by_pim && !row->by_static;
+	if (row->by_static)
+		row->protocol = "STATIC";
+	else if (members)
 		row->protocol = row->by_igmp ? "IGMP" : "MLD";
 	else
 		row->protocol = row->inherited ? "STAR" : "PIM";

@@ -20,6 +20,7 @@ static const struct setting instance_settings[] = {
 	{ "pim bsr mapping-limit", "rp/bsr/mapping-limit" },
 	{ "pim embedded-rp group-list", "rp/embedded-rp/policy-name" },
 	{ "pim embedded-rp limit", "rp/embedded-rp/limit" },
+	{ "pim packets", "read-batch" },
 	{ "pim route-limit", "route-limit" },
 	{ "pim unwanted-flow-limit", "unwanted-flow-limit" },
 	{},
@@ -36,6 +37,7 @@ static const struct setting instance_switches[] = {
 
 static const struct setting port_settings[] = {
 	{ "pim drpriority", "dr-priority" },
+	{ "pim use-source", "primary-address" },
 	{ "pim propagation-delay", "propagation-delay" },
 	{ "pim override-interval", "override-interval" },
 	{ "pim allowed-neighbors prefix-list", "neighbor-policy" },
@@ -219,6 +221,16 @@ static void write_periods(const struct writer *out, const struct lyd_node *port)
 			   { "multiplier", multiplier });
 }
 
+static void write_static_route(const struct writer *out,
+			       const struct lyd_node *route)
+{
+	const char *source = tree_str(route, "source");
+
+	write_line(out, "mroute", { "", tree_str(route, "outgoing-interface") },
+		   { "", tree_str(route, "group") },
+		   { "", strcmp(source, "*") ? source : NULL });
+}
+
 static void write_port(const struct writer *out, const struct lyd_node *port)
 {
 	if (tree_find(port, "sm"))
@@ -233,6 +245,8 @@ static void write_port(const struct writer *out, const struct lyd_node *port)
 	if (!tree_bool(port, "unicast-bootstrap", true))
 		vty_out(out->vty, " no %s pim unicast-bsm\n", out->af);
 	write_settings(out, port, port_settings);
+	tree_each (route, port, "static-route")
+		write_static_route(out, route);
 }
 
 void pim_write_interface(struct vty *vty, const struct lyd_node *root,

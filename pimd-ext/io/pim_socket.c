@@ -24,6 +24,7 @@ struct inlet {
 };
 
 struct pim_socket {
+	unsigned int batch;
 	int family;
 	struct inlet control;
 	struct inlet registers;
@@ -102,10 +103,15 @@ static bool read_one(struct pim_socket *socket, int fd)
 static void read_messages(struct watch *watch)
 {
 	struct inlet *inlet = container_of(watch, struct inlet, watch);
+	unsigned int left = inlet->socket->batch ?: READ_BATCH;
 
-	for (int i = 0; i < READ_BATCH && read_one(inlet->socket, inlet->fd);
-	     i++)
+	while (left-- && read_one(inlet->socket, inlet->fd))
 		continue;
+}
+
+void pim_socket_set_batch(struct pim_socket *socket, unsigned int messages)
+{
+	socket->batch = messages;
 }
 
 static bool filter_by_type(int fd, int family, bool registers)

@@ -16,6 +16,9 @@ struct pim_socket *pim_socket_open(int family, const struct live_vrf *vrf,
 				   void *context);
 void pim_socket_close(struct pim_socket *socket);
 
+/* The most to read in one turn of the event loop; zero for the usual. */
+void pim_socket_set_batch(struct pim_socket *socket, unsigned int messages);
+
 /* Joins ALL-PIM-ROUTERS until the returned descriptor is closed; -1 if not. */
 int pim_socket_listen(struct pim_socket *socket, int ifindex);
 

@@ -77,6 +77,7 @@ void port_configure_pim(struct port *port, const struct port_pim_config *config)
 			});
 	port->pim_enabled = enabled;
 	port->has_pim_settings = config != NULL;
+	port->use_source = config ? config->use_source : ADDR_ANY;
 }
 
 static void read_addresses(struct link *link, const struct interface *ifp,
@@ -100,8 +101,12 @@ static void read_addresses(struct link *link, const struct interface *ifp,
 	XFREE(MTYPE_TMP, found);
 }
 
-static struct addr choose_primary(const struct link *link)
+static struct addr choose_primary(const struct port *port)
 {
+	const struct link *link = &port->link;
+
+	if (!addr_is_any(port->use_source))
+		return port->use_source;
 	for (size_t i = 0; i < link->address_count; i++) {
 		struct addr address = link->addresses[i].local;
 
@@ -159,7 +164,8 @@ static void detach(struct port *port, bool alive)
 
 static bool is_in_use(const struct port *port)
 {
-	return port->pim_enabled || port->membership_enabled;
+	return port->pim_enabled || port->membership_enabled ||
+	       port->in_static_route;
 }
 
 static void follow(struct port *port, const struct interface *ifp)
@@ -175,7 +181,7 @@ static void follow(struct port *port, const struct interface *ifp)
 	link->loopback = ifp && if_is_loopback(ifp);
 	link->mtu = !ifp ? 0 : family == AF_INET ? ifp->mtu : ifp->mtu6;
 	read_addresses(link, ifp, family);
-	link->primary = choose_primary(link);
+	link->primary = choose_primary(port);
 
 	if (!alive || !is_in_use(port) || addr_is_any(link->primary)) {
 		if (link->up)
@@ -245,6 +251,7 @@ void ports_refresh(struct router *router)
 			port_free(port);
 	}
 	frr_each (ports, &router->ports, port)
-		if (!port->link.up)
+		if (!port->link.up ||
+		    !addr_equal(port->link.primary, choose_primary(port)))
 			follow(port, interface_of(port));
 }

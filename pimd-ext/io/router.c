@@ -46,6 +46,12 @@ struct router *router_of_interface(const char *name, int family)
 	return NULL;
 }
 
+static void apply_read_batch(struct router *router)
+{
+	if (router->socket)
+		pim_socket_set_batch(router->socket, router->read_batch);
+}
+
 const char *router_open(struct router *router)
 {
 	const char *fault = NULL;
@@ -59,6 +65,7 @@ const char *router_open(struct router *router)
 		if (!router->socket)
 			fault = safe_strerror(errno);
 	}
+	apply_read_batch(router);
 	return fault;
 }
 
@@ -208,17 +215,32 @@ void routers_stop(void)
 		router_free(routers_first(&routers));
 }
 
+static void use_in_static_route(struct router *router, const char *name)
+{
+	struct port *port = port_get(router, name);
+
+	if (port)
+		port->in_static_route = true;
+}
+
 void router_configure_pim(struct router *router,
 			  const struct pim_config *config,
 			  const struct port_pim_config *ports, size_t count)
 {
 	struct port *port;
 
+	apply_read_batch(router);
 	pim_configure(router->pim, config);
 	membership_ssm_changed(membership_io_engine(router->membership));
 
-	frr_each (ports, &router->ports, port)
+	frr_each (ports, &router->ports, port) {
 		port->has_pim_settings = false;
+		port->in_static_route = false;
+	}
+	for (size_t i = 0; i < config->static_route_count; i++) {
+		use_in_static_route(router, config->static_routes[i].input);
+		use_in_static_route(router, config->static_routes[i].output);
+	}
 	for (size_t i = 0; i < count; i++) {
 		port = port_get(router, ports[i].name);
 		if (port)

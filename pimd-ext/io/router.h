@@ -25,8 +25,11 @@ struct port {
 
 	bool pim_enabled;
 	bool membership_enabled;
+	bool in_static_route;
 	/* A boundary, say, which holds without PIM too. */
 	bool has_pim_settings;
+	/* What is configured to be link.primary, or ADDR_ANY. */
+	struct addr use_source;
 	/* Never NULL: without PIM it is passive, and serves the members. */
 	struct pim_iface *pim;
 	struct membership_port *membership;
@@ -51,6 +54,8 @@ struct router {
 	/* NULL until the family is in use. */
 	struct kernel *kernel;
 	struct pim_socket *socket;
+	/* Messages to read from the socket in one turn; zero for the usual. */
+	unsigned int read_batch;
 	/* To msdpd; NULL for IPv6. */
 	struct channel *channel;
 	struct trackers *trackers;
@@ -84,6 +89,7 @@ static inline struct port *port_of(const struct pim_iface *iface)
 struct port_pim_config {
 	const char *name;
 	bool enabled;
+	struct addr use_source;
 	struct pim_iface_config config;
 };
 

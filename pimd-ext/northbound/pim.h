@@ -117,4 +117,11 @@ void pim_state_up_time(struct lyd_node *node, const struct pim *pim,
 void pim_state_timer(struct lyd_node *node, const char *path,
 		     const struct pim *pim, msec_t deadline);
 
+/* pim_static.c. The result is MTYPE_TMP. */
+struct pim_static_route *pim_read_static_routes(const struct lyd_node *pim,
+						const struct router *router,
+						size_t *count);
+bool pim_check_static_route(const struct lyd_node *node,
+			    struct mgmt_error *error);
+
 #endif

@@ -179,6 +179,8 @@ static struct port_pim_config *read_ports(const struct lyd_node *pim,
 			ports[(*count)++] = (struct port_pim_config){
 				.name = tree_str(interface, "name"),
 				.enabled = tree_find(port, "sm") != NULL,
+				.use_source = tree_addr(port,
+							"primary-address"),
 				.config = read_port(port, instance, family->af),
 			};
 	}
@@ -191,12 +193,17 @@ static void apply_family(const struct lyd_node *pim,
 	const struct lyd_node *instance = pim_instance(pim, router->vrf->name,
 						       family);
 	struct pim_config config = read_instance(instance, family->af);
+	struct pim_static_route *routes =
+		pim_read_static_routes(pim, router, &config.static_route_count);
 	size_t port_count;
 	struct port_pim_config *ports = read_ports(pim, router->vrf, family,
 						   &port_count);
 
 	pim_rp_config_read(instance, router, &config);
+	config.static_routes = routes;
+	router->read_batch = tree_uint(instance, "read-batch", 0);
 	router_configure_pim(router, &config, ports, port_count);
+	XFREE(MTYPE_TMP, routes);
 	XFREE(MTYPE_PIM_SETTINGS, ports);
 	pim_rp_config_release(&config);
 }
@@ -301,7 +308,13 @@ static bool check_join_prune_period(const struct lyd_node *port,
 
 static bool check_port(const struct lyd_node *port, struct mgmt_error *error)
 {
-	return check_period(port, &hello_leaves, read_hello_interval(port),
+	tree_each (route, port, "static-route")
+		if (!pim_check_static_route(route, error))
+			return false;
+	return pim_check_address(tree_find(port, "primary-address"),
+				 pim_family_of(port), "The primary address",
+				 error) &&
+	       check_period(port, &hello_leaves, read_hello_interval(port),
 			    error) &&
 	       check_join_prune_period(port, error) &&
 	       pim_check_names(port,

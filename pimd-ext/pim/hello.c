@@ -33,7 +33,7 @@ static void encode(const struct pim_iface *iface, struct wire_writer *out,
 	};
 
 	pim_encode_hello(out, &hello);
-	if (!holdtime || link->address_count < 2)
+	if (!holdtime || !link->address_count)
 		return;
 
 	secondaries = XCALLOC(MTYPE_TMP,

@@ -11,8 +11,8 @@ DEFINE_MTYPE_STATIC(MCAST, PIM_STATIC, "Static multicast routes");
 
 /* Runs over the routes that have exactly this source and group. */
 #define each_static(pim, source, group, route)                                 \
-	for (const struct pim_static_route *route = first_static(pim, source,  \
-								 group);       \
+	for (const struct pim_static_route *route =                            \
+		     first_static(pim, source, group);                         \
 	     is_static_for(pim, route, source, group); (route)++)
 
 static int compare_flow(const struct pim_static_route *route,
@@ -141,7 +141,8 @@ void pim_static_apply(const struct pim_route *sg, struct pim_entry *entry)
 	slot_t iif = choose_input(sg, entry);
 
 	if (iif != entry->iif) {
-		/* PIM has nothing to learn from packets that are off its trees. */
+		/* PIM has nothing to learn from packets that are off its trees.
+		 */
 		ifset_remove(&entry->oifs, SLOT_REGISTER);
 		entry->iif = iif;
 	}

@@ -354,8 +354,8 @@ def test_vtysh_saves_what_a_restart_restores(console, router):
 
 
 @pytest.mark.parametrize("line", [
-    " ip pim bfd", " ip pim bfd profile fast", " ip pim use-source 192.0.2.1",
-    " ip mroute eth1 239.1.1.1", "ip pim packets 10",
+    " ip pim bfd", " ip pim bfd profile fast", " ip pim active-active",
+    "ip pim mlag peer role primary",
     "ipv6 ssmpingd", "debug pim trace detail", "debug pim nht rp"])
 def test_what_we_lack_says_so(console, line):
     with pytest.raises(CommandError, match="Not supported by this pimd"):

@@ -58,7 +58,8 @@ def full_rp(version, address, groups):
         "bsr-candidate": {kind: address, **weights},
         "rp-candidate": {"interface": [{"name": "to-host", **offer}],
                          kind: [{"address": address, **offer}]},
-        f"{own}scoped-candidate": [{"scope": groups, kind: address, **weights}],
+        f"{own}scoped-candidate": [
+            {"scope": groups, kind: address, **weights}],
         f"{own}bootstrap-interval": 5, f"{own}advertisement-interval": 6,
         f"{own}rp-accept-policy": "R", f"{own}mapping-limit": 7}}
     if version == 6:
@@ -77,7 +78,8 @@ def full_instance(version, address, groups):
                          "rp-address": address + "0"}]}},
             "ssm": {"range-policy": "S"}},
         ":jp-interval": 11, ":keepalive-period": 12,
-        ":rp-keepalive-period": 13, ":route-limit": 14,
+        ":rp-keepalive-period": 13, ":read-batch": 3,
+        ":route-limit": 14,
         ":unwanted-flow-limit": 15,
         ":register": {"suppression-time": 16, "probe-time": 2,
                       "source-address": address, "accept-policy": "A"},
@@ -95,9 +97,14 @@ EVERYTHING = document(
             "propagation-delay": 5, ":tracking-support": True,
             ":bootstrap": False, ":unicast-bootstrap": False,
             ":neighbor-policy": "F", ":neighbor-limit": 6,
+            ":primary-address": "10.255.0.1",
             ":boundary-policy": "B", ":outgoing-boundary-policy": "O"}),
         entry(6, {"hello-multiplier": 3, "hello-interval": "not-set",
-                  "jp-multiplier": 7})]})
+                  "jp-multiplier": 7})],
+     "uplink": [entry(4, {":static-route": [
+         {"group": "239.1.1.1", "source": source,
+          "outgoing-interface": "to-host"}
+         for source in ("*", "192.0.2.9")]})]})
 
 
 def with_bsr(version, bsr):

@@ -73,9 +73,8 @@ static void remove_routes(struct site *site)
 static void source_route_is_there_before_and_after_the_flow(struct sim *sim)
 {
 	struct site site = site_new(sim);
-	struct sim_flow *unnamed = sim_flow(sim_host(site.source->port->link,
-						     "unnamed"),
-					    site.flow->group);
+	struct sim_flow *unnamed = sim_flow(
+		sim_host(site.source->port->link, "unnamed"), site.flow->group);
 
 	add_route(&site, site.flow->source, site.source, site.monitor);
 	for (int i = 0; i < 2; i++) {
@@ -93,13 +92,15 @@ static void source_route_is_there_before_and_after_the_flow(struct sim *sim)
 	assert_true(sim_router_is_idle(site.edge));
 }
 
-static void route_without_source_takes_what_arrives_by_its_input(struct sim *sim)
+static void
+route_without_source_takes_what_arrives_by_its_input(struct sim *sim)
 {
 	struct site site = site_new(sim);
 	struct sim_flow *foreign = sim_flow(site.source, site.flow->group);
 	struct sim_flow *elsewhere = sim_flow(site.other, site.flow->group);
 
-	/* Neither an RP, a route to the source nor room for discards matters. */
+	/* Neither an RP, a route to the source nor room for discards matters.
+	 */
 	sim_set_rp(sim, ADDR_ANY);
 	foreign->source = sim_address(sim, 200, 1);
 	site.edge->config.max_unwanted_flows = 1;
