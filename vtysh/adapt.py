@@ -29,6 +29,27 @@ bool vtysh_end_file(void)
 }
 """
 
+# FRR's vtysh passes over the lines of an absent daemon in silence.  Those of
+# MSDP were pimd's, so nobody would think of starting another.
+ABSENT_MSDPD = r"""
+static void warn_of_absent_msdpd(int daemons, int line)
+{
+\tstatic bool warned;
+\tint connected = 0;
+
+\tfor (size_t i = 0; i < array_size(vtysh_client); i++)
+\t\tif (vtysh_client[i].fd >= 0)
+\t\t\tconnected |= vtysh_client[i].flag;
+\t/* A dry run connects to none. */
+\tif (warned || daemons != VTYSH_MSDPD || !connected || connected & daemons)
+\t\treturn;
+\twarned = true;
+\tfprintf(stderr, "line %d: %% Not connected to msdpd, so no MSDP line "
+\t\t"takes effect; start msdpd\\n", line);
+}
+
+"""
+
 
 def change(text: str, pattern: str, replacement: str) -> str:
     text, count = re.subn(pattern, replacement, text, flags=re.MULTILINE)
@@ -64,6 +85,10 @@ def clients(text: str) -> str:
     text = change(text, r"^#include <zebra.h>$",
                   r'\g<0>\n#include "lib/mgmt/lines.h"')
     text = change(text, r"\bfgets(?=\(vty->buf, VTY_BUFSIZ,)", "config_line")
+    text = change(
+        text,
+        r"^int vtysh_config_from_file\((?s:.*?)case CMD_SUCCESS_DAEMON: \{",
+        ABSENT_MSDPD + r"\g<0> warn_of_absent_msdpd(cmd->daemon, lineno);")
     return text + END_OF_FILE
 
 
