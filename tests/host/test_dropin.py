@@ -1,0 +1,182 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""What a user of FRR's pimd brings along: commands, files and habits."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from grammar import commands, example, forms
+from netlab import FRR, OURS, CommandError, Network
+
+BLOCKS = {"config": [], "vrf": ["vrf red"], "interface": ["interface eth0"]}
+# These serve FRR's own tests.
+PRIVATE = r"test pim|debug (show|ipv6) mld"
+
+TIDY = """\
+ip pim rp 192.0.2.1 239.0.0.0/8
+ipv6 pim rp 2001:db8::a ff0e::/16
+ip msdp peer 192.0.2.2 description to the east
+ip msdp peer 192.0.2.2 source 192.0.2.1
+interface eth0
+ description the uplink
+ ipv6 mld join ff0e::a
+ ipv6 mroute eth1 ff0e::a 2001:db8::a
+exit
+ip msdp mesh-group last source 192.0.2.1
+"""
+UNTIDY = {
+    "crlf": TIDY.replace("\n", "\r\n"),
+    "cr": TIDY.replace("\n", "\r"),
+    "bom": "\ufeff" + TIDY,
+    "tabs": TIDY.replace(" ", "\t"),
+    "blanks": TIDY.replace("\n", " \t \n\n").replace("\nip", "\n ip"),
+    "no last newline": TIDY.rstrip(),
+    "spelling": TIDY.replace("db8::a", "0DB8:0:0::000A").replace("ff0e",
+                                                                 "FF0E"),
+}
+
+
+@pytest.fixture(scope="module")
+def shared_router(namespaces):
+    with Network() as net:
+        net.router("r", daemons=("pimd", "msdpd"))
+        net.start()
+        yield net["r"]
+
+
+@pytest.fixture
+def router(shared_router):
+    yield shared_router
+    shared_router.daemons["zebra"].stop()
+    shared_router.daemons["zebra"].start()
+    restart(shared_router)
+
+
+def restart(router, **arguments):
+    for name in "pimd", "msdpd":
+        daemon = router.daemons[name]
+        daemon.stop()
+        daemon.arguments = arguments.get(name, [])
+        daemon.start()
+
+
+def save(router, text):
+    path = Path("/etc/frr", router.name, "test.conf")
+    path.write_bytes(text.encode())
+    path.chmod(0o666)
+    return str(path)
+
+
+def load(router, text):
+    return router.run(*router.vtysh_command("-f", save(router, text)))
+
+
+def running(router):
+    return "".join(router.show("show running-config", name)
+                   for name in ("pimd", "msdpd"))
+
+
+@pytest.fixture(scope="module")
+def frrs_lines(run):
+    """A line for each form of each command of FRR's pimd and pim6d."""
+    kept = {(node, syntax.replace("|msdpd", ""))
+            for node, syntax in commands(run, OURS.vtysh)}
+    lines = {(node, example(form))
+             for node, syntax in commands(run, FRR.vtysh) - kept
+             if not re.match(PRIVATE, syntax) for form in forms(syntax)}
+    assert len(lines) > 800
+    return sorted(lines)
+
+
+def test_vtysh_knows_frrs_configuration(frrs_lines, shared_router):
+    text = "".join(
+        "\n".join([*BLOCKS[node], line, *["exit"] * len(BLOCKS[node]), ""])
+        for node, line in frrs_lines if node in BLOCKS)
+    assert shared_router.run(*shared_router.vtysh_command(
+        "--dryrun", "-f", save(shared_router, text))) == ""
+
+
+def test_frrs_other_commands_work_or_say_why_not(frrs_lines, router):
+    unknown = []
+    for line in {line for node, line in frrs_lines if node not in BLOCKS}:
+        try:
+            router.show(line.replace("vrf name", "vrf default"))
+        except CommandError as error:
+            if re.search("Unknown command|Ambiguous|incomplete", str(error)):
+                unknown.append(line)
+    assert not sorted(unknown)
+
+
+def test_an_old_pimd_conf_names_each_line_that_is_msdpds(router):
+    path = save(router, "interface lo\n ip pim\n"
+                "ip msdp peer 192.0.2.2 source 192.0.2.1\n"
+                "vrf red\n ip msdp timers 10 20\nexit-vrf\n"
+                "debug msdp events\nip pim rp 192.0.2.1\n")
+    restart(router, pimd=["-f", path])
+    assert set(re.findall(r"conf:(\d+): Left out .*move this line to msdpd",
+                          router.daemons["pimd"].log())) == {"3", "5", "7"}
+    assert "ip pim rp 192.0.2.1" in running(router)
+
+
+def test_vtysh_says_when_msdp_lines_reach_nobody(router):
+    assert load(router, TIDY) == ""
+    router.daemons["msdpd"].stop()
+    assert load(router, "ip pim ssm prefix-list p\n") == ""
+    warning, = load(router, TIDY).splitlines()
+    assert warning.startswith("line 3: % Not connected to msdpd")
+
+
+@pytest.mark.parametrize("through_vtysh", [True, False])
+def test_untidy_files_load_the_same(router, through_vtysh):
+    def result(text):
+        if through_vtysh:
+            restart(router)
+            load(router, text)
+        else:
+            path = save(router, text)
+            restart(router, pimd=["-f", path], msdpd=["-f", path])
+        return running(router)
+
+    expected = result(TIDY)
+    assert set(TIDY.splitlines()) <= set(expected.splitlines())
+    for name, text in UNTIDY.items():
+        assert result(text) == expected, name
+
+
+@pytest.mark.parametrize("text", [
+    "it's \"both\" ']/../*[name='x", "; no ip pim", "%n%s $(id) `id` \\n",
+    "a ! b # c", "a\u2028exit\u00a0🎥"])
+def test_a_description_stays_text(router, text):
+    lines = [f"ip msdp peer 192.0.2.2 description {text}",
+             "interface eth0", f" description {text}", " ip pim"]
+    load(router, "\n".join(lines))
+    before = running(router)
+    assert set(lines) <= set(before.split("\n"))
+    router.vtysh("write memory")
+    restart(router)
+    router.load()
+    assert running(router) == before
+
+
+def test_help_and_completion(router):
+    def offered(*lines):
+        return dict(re.findall(r"(?m)^  (\S+) +(.*)", router.vtysh(*lines)))
+
+    assert {"pim", "igmp", "msdp", "mroute"} <= set(offered("show ip ?"))
+    assert set(offered("show ip pim nei?")) == {"neighbor"}
+    assert offered("configure", "ip msdp peer 192.0.2.1 sa-?").keys() == {
+        "sa-filter", "sa-limit"}
+    words = offered("configure", "interface lo", "ip pim ?")
+    assert "designated router" in words["drpriority"]
+    assert "active-active" not in words
+    assert router.vtysh("sh ip pim nei j").strip() == "{\n}"
+    for name in "pimd", "msdpd":
+        assert not re.search("docstring|syntax error",
+                             router.daemons[name].log())
+
+
+def test_the_reference_is_current(top, build):
+    assert ((top / "docs/commands.md").read_text()
+            == (build / "vtysh/commands.md").read_text()), \
+        "run make -C build reference"
