@@ -77,6 +77,7 @@ DEFUN(debug_mroute, debug_mroute_cmd,
 
 void pim_cli_init(void)
 {
+	pim_explain_init();
 	pim_instance_commands_init();
 	pim_interface_commands_init();
 	pim_missing_commands_init();

@@ -35,6 +35,7 @@ struct edit *edit_instance(struct vty *vty, const char *af);
 void pim_cli_init(void);
 
 /* The parts of that. */
+void pim_explain_init(void);
 void pim_instance_commands_init(void);
 void pim_interface_commands_init(void);
 void pim_missing_commands_init(void);

@@ -7,6 +7,7 @@
 #include "lib/io/daemon.h"
 #include "lib/io/loop.h"
 #include "pimd-ext/io/mroute.h"
+#include "pimd-ext/io/netlink.h"
 #include "pimd-ext/io/sockets.h"
 
 DEFINE_MTYPE_STATIC(MCAST, KERNEL, "Kernel forwarding table");
@@ -129,9 +130,7 @@ struct kernel *kernel_open(int family, uint32_t table,
 	kernel->table = table;
 	kernel->calls = calls;
 	kernel->fd = fd;
-	kernel->netlink = socket(AF_NETLINK,
-				 SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC,
-				 NETLINK_ROUTE);
+	kernel->netlink = netlink_open();
 	kernel->report = report;
 	kernel->context = context;
 	watch_read(&kernel->watch, fd, read_reports);
@@ -213,76 +212,23 @@ bool kernel_usage(struct kernel *kernel, struct addr source, struct addr group,
 	return kernel->calls->usage(kernel->fd, source, group, usage);
 }
 
-struct netlink_route {
-	struct nlmsghdr header;
-	struct rtmsg route;
-	uint8_t attributes[1024];
-};
-
-/* Returns the place for its value. */
-static void *add_attribute(struct netlink_route *message, int type, size_t size)
-{
-	struct rtattr *attribute =
-		(void *)((uint8_t *)message + message->header.nlmsg_len);
-
-	attribute->rta_type = type;
-	attribute->rta_len = RTA_LENGTH(size);
-	message->header.nlmsg_len += attribute->rta_len;
-	return RTA_DATA(attribute);
-}
-
-static void add_address(struct netlink_route *message, int type,
-			struct addr addr)
-{
-	int family = addr_family(addr);
-
-	addr_to_bytes(family, addr,
-		      add_attribute(message, type, addr_size(family)));
-}
-
 /* For a multicast entry, RTA_EXPIRES is the time since its last use. */
-static msec_t read_idle_time(struct netlink_route *reply, int length)
-{
-	struct rtattr *attribute = RTM_RTA(&reply->route);
-	uint64_t ticks;
-
-	length -= NLMSG_LENGTH(sizeof(reply->route));
-	if (length < 0 || reply->header.nlmsg_type != RTM_NEWROUTE)
-		return 0;
-	for (; RTA_OK(attribute, length);
-	     attribute = RTA_NEXT(attribute, length)) {
-		if (attribute->rta_type == RTA_EXPIRES &&
-		    RTA_PAYLOAD(attribute) == sizeof(ticks)) {
-			memcpy(&ticks, RTA_DATA(attribute), sizeof(ticks));
-			return SECONDS(ticks) / sysconf(_SC_CLK_TCK);
-		}
-	}
-	return 0;
-}
-
 msec_t kernel_idle_time(struct kernel *kernel, struct addr source,
 			struct addr group)
 {
-	struct netlink_route message = {
-		.header.nlmsg_len = NLMSG_LENGTH(sizeof(message.route)),
-		.header.nlmsg_type = RTM_GETROUTE,
-		.header.nlmsg_flags = NLM_F_REQUEST,
-		.route.rtm_family = kernel->family == AF_INET
-					    ? RTNL_FAMILY_IPMR
-					    : RTNL_FAMILY_IP6MR,
-		.route.rtm_src_len = 8 * addr_size(kernel->family),
-		.route.rtm_dst_len = 8 * addr_size(kernel->family),
-	};
+	bool ipv4 = kernel->family == AF_INET;
+	/* Left to itself, the kernel would look for IPv6 in IPv4's default. */
+	uint32_t table = kernel->table
+				 ?: ipv4 ? RT_TABLE_DEFAULT
+					 : RT_TABLE_MAIN;
+	struct netlink_route message;
+	uint64_t ticks;
 
-	add_address(&message, RTA_SRC, source);
-	add_address(&message, RTA_DST, group);
-	if (kernel->table)
-		memcpy(add_attribute(&message, RTA_TABLE,
-				     sizeof(kernel->table)),
-		       &kernel->table, sizeof(kernel->table));
-	/* The kernel has queued its answer by the time that send() returns. */
-	if (send(kernel->netlink, &message, message.header.nlmsg_len, 0) < 0)
+	netlink_begin(&message, ipv4 ? RTNL_FAMILY_IPMR : RTNL_FAMILY_IP6MR,
+		      source, group);
+	netlink_add(&message, RTA_TABLE, &table, sizeof(table));
+	if (netlink_ask(kernel->netlink, &message) ||
+	    !netlink_get(&message, RTA_EXPIRES, &ticks, sizeof(ticks)))
 		return 0;
-	return read_idle_time(&message, recv(kernel->netlink, &message,
-					     sizeof(message), 0));
+	return SECONDS(ticks) / sysconf(_SC_CLK_TCK);
 }

@@ -20,6 +20,44 @@ static const char *const refusal_causes[REFUSED_COUNT] = {
 	[REFUSED_HOST_LIMIT] = "max-entries is reached for tracked hosts",
 };
 
+const char *membership_refusal_cause(enum membership_refusal reason)
+{
+	return refusal_causes[reason];
+}
+
+static void remember(struct membership_interface *iface,
+		     struct membership_refused latest)
+{
+	struct membership_refused *list = iface->refused;
+	size_t kept = 0;
+
+	while (kept < array_size(iface->refused) - 1 &&
+	       !(addr_equal(list[kept].group, latest.group) &&
+		 addr_equal(list[kept].source, latest.source)))
+		kept++;
+	memmove(list + 1, list, kept * sizeof(*list));
+	list[0] = latest;
+}
+
+const struct membership_refused *
+membership_recent_refusal(const struct membership_interface *iface,
+			  struct addr source, struct addr group)
+{
+	msec_t oldest = membership_now(iface) -
+			group_membership_interval(iface);
+
+	for (size_t i = 0; i < array_size(iface->refused); i++) {
+		const struct membership_refused *refused = &iface->refused[i];
+
+		if (refused->time > oldest &&
+		    addr_equal(refused->group, group) &&
+		    (addr_is_any(source) || addr_is_any(refused->source) ||
+		     addr_equal(refused->source, source)))
+			return refused;
+	}
+	return NULL;
+}
+
 void admission_refuse(struct membership_interface *iface,
 		      enum membership_refusal reason, struct addr source,
 		      struct addr group)
@@ -28,6 +66,8 @@ void admission_refuse(struct membership_interface *iface,
 
 	COUNT(iface, refused[reason]);
 	iface->refused_since_query = true;
+	remember(iface, (struct membership_refused){
+				source, group, membership_now(iface), reason });
 	if (ratelimit_allows(&membership->refusal_log[reason],
 			     membership_now(iface)))
 		zlog_warn("%s on %s: not recording (%s,%s): %s",

@@ -29,6 +29,14 @@ enum membership_refusal {
 	REFUSED_COUNT,
 };
 
+/* A request that was refused, kept for diagnosis. */
+struct membership_refused {
+	struct addr source;
+	struct addr group;
+	msec_t time;
+	enum membership_refusal reason;
+};
+
 struct membership_statistics {
 	uint64_t received[KIND_COUNT][DIALECT_COUNT];
 	/* Reports and leaves here are those of the router's own host stack. */
@@ -139,6 +147,8 @@ struct membership_interface {
 	struct timer query_timer;
 	struct timer other_querier_timer;
 	bool refused_since_query;
+	/* The latest first, and each (S,G) once. */
+	struct membership_refused refused[16];
 
 	struct membership_groups_head groups;
 	uint32_t peak_groups;
@@ -196,6 +206,12 @@ struct membership_group *
 membership_group_find(struct membership_interface *iface, struct addr address);
 struct membership_source *membership_source_find(struct membership_group *group,
 						 struct addr address);
+
+/* One whose host would still be a member, or NULL. ADDR_ANY matches all. */
+const struct membership_refused *
+membership_recent_refusal(const struct membership_interface *iface,
+			  struct addr source, struct addr group);
+const char *membership_refusal_cause(enum membership_refusal reason);
 
 /* Whether any source that is not blocked is wanted, by hosts or statically. */
 static inline bool membership_wants_any(const struct membership_group *group)

@@ -241,6 +241,18 @@ static void follow_flow(struct pim_route *sg, slot_t slot)
 	credit_traffic(sg, traffic, pim_now(sg->group->pim));
 }
 
+static void note_stray(struct pim_route *sg, slot_t slot)
+{
+	uint32_t packets = pim_entry_usage(sg).packets;
+
+	sg->last_stray = (struct pim_stray){
+		.second = pim_now(sg->group->pim) / SECONDS(1),
+		.packets = packets,
+		.alone = packets == sg->last_stray.packets,
+		.slot = slot,
+	};
+}
+
 void pim_data_stray(struct pim_iface *iface, struct addr source,
 		    struct addr group, const uint8_t *data, size_t length)
 {
@@ -264,6 +276,7 @@ void pim_data_stray(struct pim_iface *iface, struct addr source,
 		return;
 	}
 	packet_arrived(sg, slot);
+	note_stray(sg, slot);
 	if (sg->counted)
 		unmask_strays(sg, slot);
 }

@@ -189,6 +189,15 @@ struct pim_branch {
 	struct pim_contest *contest;
 };
 
+/* The last report of a packet on the wrong interface, for diagnosis. */
+struct pim_stray {
+	uint32_t second;
+	/* The entry's counter then, and whether it had moved since the last. */
+	uint32_t packets;
+	bool alone;
+	slot_t slot;
+};
+
 /* (*,G) state, or a source's (S,G) and (S,G,rpt) state together. */
 struct pim_route {
 	struct pim_sources_item in_group;
@@ -224,6 +233,7 @@ struct pim_route {
 	/* While tapped: the packet counter, less the copies yet to come. */
 	uint32_t packets_copied;
 	struct pim_handover *handover;
+	struct pim_stray last_stray;
 	/* Where the flow was first seen. */
 	slot_t arrival;
 

@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Whether packets arrive, and where. */
+#include "pimd-ext/cli/explain.h"
+
+#include "pimd-ext/io/rp_filter.h"
+
+/* The kernel reports strays every 3 seconds. */
+#define RECENTLY SECONDS(5)
+
+static struct port *expected_port(const struct inquiry *inquiry)
+{
+	const struct pim_iface *iface;
+
+	if (inquiry->source_port)
+		return inquiry->source_port;
+	iface = pim_iface_at(inquiry->pim,
+			     pim_rpf_interface(explain_tree(inquiry)));
+	return iface ? port_of(iface) : NULL;
+}
+
+static bool blame_silence(struct inquiry *inquiry, const struct port *port)
+{
+	const struct pim *pim = inquiry->pim;
+	const char *name = port->link.name;
+
+	if (rp_filter_drops(&port->link, inquiry->source)) {
+		explain_problem(
+			inquiry, "rp-filter",
+			"The kernel's rp_filter drops packets from %s on %s, as the unicast route to it does not lead there.",
+			addr_str(inquiry->source), name);
+		return explain_remedy(
+			inquiry,
+			"Set net.ipv4.conf.all.rp_filter and net.ipv4.conf.%s.rp_filter to 0.",
+			name);
+	}
+	if (!inquiry->sg && pim->route_count >= pim->config.max_routes) {
+		explain_problem(
+			inquiry, "over-limit",
+			"The router has its limit of %u routes, and refuses new flows.",
+			pim->config.max_routes);
+		return explain_remedy(inquiry,
+				      "Raise it with \"%s pim route-limit\".",
+				      inquiry->af);
+	}
+	explain_problem(inquiry, "nothing-arriving",
+			"No packets are arriving on %s.", name);
+	if (inquiry->source_port)
+		return explain_remedy(
+			inquiry,
+			"Check that the source is sending on that link, and that a snooping switch passes the group to this router.");
+	return explain_remedy(
+		inquiry,
+		"Look on the upstream router, %s. The sender's TTL must exceed the number of routers on the way.",
+		addr_str(
+			pim_neighbor_address(explain_tree(inquiry)->upstream)));
+}
+
+static bool blame_strays(struct inquiry *inquiry, const struct port *port,
+			 const char *wrong)
+{
+	explain_problem(
+		inquiry, "wrong-interface",
+		"Packets arrive on %s and are dropped, since unicast routing expects them on %s.",
+		wrong, port->link.name);
+	return explain_remedy(
+		inquiry,
+		"Make the route to the source lead through %s, or find out why the router beyond %s does not forward.",
+		wrong, port->link.name);
+}
+
+static bool explain_input(struct inquiry *inquiry, const struct port *port)
+{
+	const struct policy *boundary = port->pim->config.boundary;
+
+	if (port_problem(port))
+		return explain_unusable(inquiry, port);
+	if (policy_permits_group(boundary, inquiry->source, inquiry->group))
+		return true;
+	explain_problem(inquiry, "denied",
+			"The boundary %s keeps it from coming in on %s.",
+			boundary->name, port->link.name);
+	return explain_remedy(inquiry, "Permit it in that policy.");
+}
+
+static bool explain_counters(struct inquiry *inquiry, const struct port *port)
+{
+	const struct pim_route *sg = inquiry->sg;
+	const struct pim_stray *stray = &sg->last_stray;
+	struct kernel *kernel = inquiry->router->kernel;
+	const char *wrong = pim_slot_name(inquiry->pim, stray->slot);
+	struct pim_usage usage = {};
+
+	kernel_usage(kernel, sg->source, inquiry->group, &usage);
+	if (wrong && stray->alone &&
+	    stray->packets == (uint32_t)usage.packets &&
+	    pim_age(inquiry->pim, SECONDS(stray->second)) < RECENTLY)
+		return blame_strays(inquiry, port, wrong);
+	if (!usage.packets ||
+	    kernel_idle_time(kernel, sg->source, inquiry->group) > RECENTLY)
+		return blame_silence(inquiry, port);
+	return explain_step(inquiry, "traffic",
+			    "Packets are arriving on %s: %" PRIu64 " so far.",
+			    port->link.name, usage.packets);
+}
+
+bool explain_traffic(struct inquiry *inquiry)
+{
+	const struct port *port = expected_port(inquiry);
+	const struct pim_route *sg = inquiry->sg;
+
+	if (!port)
+		return explain_step(
+			inquiry, "traffic",
+			"This router forwards what the Registers carry%s.",
+			sg && sg->upstream
+				? ", until the source's tree takes over"
+				: ", as no PIM neighbor leads to the source");
+	if (inquiry->source_port)
+		explain_step(inquiry, "path",
+			     "The source is on the link of %s.",
+			     port->link.name);
+	if (!explain_input(inquiry, port))
+		return false;
+	if (sg && sg->installed)
+		return explain_counters(inquiry, port);
+	if (!sg || !timer_running(&inquiry->pim->retry_timer))
+		return blame_silence(inquiry, port);
+	explain_problem(inquiry, "kernel-refuses",
+			"The kernel has refused the forwarding entry.");
+	return explain_remedy(inquiry,
+			      "See the log for its reason. It is tried again.");
+}

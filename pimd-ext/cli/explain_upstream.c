@@ -1,0 +1,247 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Where the stream should come from: the RP, the path there, and registering.
+ */
+#include "pimd-ext/cli/explain.h"
+
+static bool is_ssm(const struct inquiry *inquiry)
+{
+	return pim_is_ssm(inquiry->pim, inquiry->group);
+}
+
+static bool is_joined(const struct pim_route *route)
+{
+	return route && route->joined;
+}
+
+bool explain_rp(struct inquiry *inquiry)
+{
+	static const char *const origins[PIM_ORIGIN_COUNT] = {
+		[PIM_ORIGIN_STATIC] = "configured",
+		[PIM_ORIGIN_BSR] = "learnt from the BSR",
+		[PIM_ORIGIN_EMBEDDED] = "embedded in its address",
+	};
+	const struct pim_mapping *mapping = pim_mapping_for(inquiry->pim,
+							    inquiry->group);
+	struct addr rp = pim_rp_for(inquiry->pim, inquiry->group);
+
+	/* The group may not have caught up with a new mapping yet. */
+	if (inquiry->star && !inquiry->star->rpf)
+		rp = ADDR_ANY;
+	if (is_ssm(inquiry))
+		return explain_step(
+			inquiry, "rp",
+			"%s is a source-specific group, and needs no RP.",
+			addr_str(inquiry->group));
+	if (!addr_is_any(rp))
+		return explain_step(inquiry, "rp", "The RP of %s is %s (%s)%s.",
+				    addr_str(inquiry->group), addr_str(rp),
+				    origins[mapping ? mapping->origin
+						    : PIM_ORIGIN_EMBEDDED],
+				    mapping && mapping->rpf->route.local
+					    ? ", which is this router"
+					    : "");
+	if (is_joined(inquiry->sg))
+		return explain_step(
+			inquiry, "rp",
+			"%s has no RP, but this source is known without one.",
+			addr_str(inquiry->group));
+	explain_problem(
+		inquiry, "no-rp", "%s has no RP%s.", addr_str(inquiry->group),
+		mapping ? ": the BSR says that it is a BIDIR group" : "");
+	return explain_remedy(
+		inquiry,
+		"Give every router the same one, with \"%s pim rp ADDRESS\" or through a BSR.",
+		inquiry->af);
+}
+
+const struct pim_route *explain_tree(const struct inquiry *inquiry)
+{
+	const struct pim_route *sg = inquiry->sg, *star = inquiry->star;
+
+	if (!is_joined(star) || !star->rpf)
+		return sg ?: star;
+	if (!is_joined(sg))
+		return star;
+	return sg->spt_bit || ifset_is_empty(pim_inherited_olist_sg_rpt(sg)) ||
+			       (pim_i_am_rp(star->group) &&
+				sg->registered_expiry == MSEC_NEVER)
+		       ? sg
+		       : star;
+}
+
+static bool blame_no_route(struct inquiry *inquiry, const struct pim_rpf *rpf,
+			   const char *role)
+{
+	if (!rpf->answered) {
+		explain_problem(inquiry, "no-route",
+				"zebra has not said how to reach the %s, %s.",
+				role, addr_str(rpf->address));
+		return explain_remedy(inquiry, "Check that zebra is running.");
+	}
+	explain_problem(inquiry, "no-route",
+			"There is no unicast route to the %s, %s.", role,
+			addr_str(rpf->address));
+	return explain_remedy(inquiry,
+			      "Add one, or repair the routing protocol.");
+}
+
+static bool blame_interface(struct inquiry *inquiry, const struct pim_rpf *rpf,
+			    const char *role)
+{
+	const char *name = ifindex2ifname(rpf->route.next_hops[0].ifindex,
+					  inquiry->router->vrf->id);
+	const struct port *port = port_find(inquiry->router, name);
+
+	if (port && port->pim_enabled && port_problem(port))
+		return explain_unusable(inquiry, port);
+	explain_problem(
+		inquiry, "no-pim-interface",
+		"The route to the %s, %s, leaves by %s, which does not run PIM.",
+		role, addr_str(rpf->address), name);
+	return explain_remedy(inquiry, "Configure \"%s pim\" on %s.",
+			      inquiry->af, name);
+}
+
+static bool blame_neighbor(struct inquiry *inquiry, struct pim_iface *iface,
+			   const struct pim_rpf *rpf, const char *role)
+{
+	const struct pim_iface_config *config = &iface->config;
+	const char *name = iface->link->name;
+	struct addr hop = rpf->next_hop;
+
+	if (!policy_permits_source(config->neighbor_filter, hop, ADDR_ANY)) {
+		explain_problem(
+			inquiry, "denied",
+			"The next hop to the %s is %s on %s, which the policy %s denies as a neighbor.",
+			role, addr_str(hop), name,
+			config->neighbor_filter->name);
+		return explain_remedy(inquiry, "Permit it in that policy.");
+	}
+	if (pim_neighbors_count(&iface->neighbors) >= config->max_neighbors) {
+		explain_problem(
+			inquiry, "over-limit",
+			"The next hop to the %s is %s, but %s has its limit of %u neighbors.",
+			role, addr_str(hop), name, config->max_neighbors);
+		return explain_remedy(
+			inquiry, "Raise it with \"%s pim neighbor-limit\".",
+			inquiry->af);
+	}
+	explain_problem(inquiry, "no-pim-neighbor",
+			"The next hop to the %s is %s on %s, which %s.", role,
+			addr_str(hop), name,
+			config->passive ? "is passive" : "sends no PIM Hellos");
+	if (config->passive)
+		return explain_remedy(inquiry,
+				      "Configure \"no %s pim passive\" on %s.",
+				      inquiry->af, name);
+	return explain_remedy(
+		inquiry,
+		"Enable PIM on that router's interface, and let IP protocol 103 through.");
+}
+
+static bool explain_join(struct inquiry *inquiry, const struct pim_route *route)
+{
+	const char *role = pim_route_is_star(route) ? "RP" : "source";
+	const struct pim_rpf *rpf = route->rpf;
+	struct pim_iface *iface = pim_iface_at(inquiry->pim, rpf->slot);
+
+	if (route->upstream && route->upstream->iface)
+		return explain_step(
+			inquiry, "path",
+			"This router has joined the %s tree at %s on %s, %s.",
+			pim_route_is_star(route) ? "shared" : "source's",
+			addr_str(route->upstream->address),
+			route->upstream->iface->link->name,
+			route->upstream_won_assert
+				? "which won the Assert there"
+				: "the next hop");
+	if (!rpf->route.next_hop_count)
+		return blame_no_route(inquiry, rpf, role);
+	if (!iface || !port_of(iface)->pim_enabled)
+		return blame_interface(inquiry, rpf, role);
+	if (!pim_boundary_blocks_input(route, rpf->slot))
+		return blame_neighbor(inquiry, iface, rpf, role);
+	explain_problem(
+		inquiry, "denied",
+		"The %s lies beyond %s, where the boundary %s keeps the group out.",
+		role, iface->link->name, iface->config.boundary->name);
+	return explain_remedy(inquiry, "Permit it in that policy.");
+}
+
+static bool explain_discovery(struct inquiry *inquiry)
+{
+	const struct policy *accept = inquiry->pim->config.register_accept;
+
+	if (inquiry->sg && inquiry->sg->registered_expiry != MSEC_NEVER)
+		return explain_step(
+			inquiry, "path",
+			"The source's DR has registered it with this router.");
+	if (!addr_is_any(inquiry->source) &&
+	    !policy_permits_source(accept, inquiry->source, inquiry->group)) {
+		explain_problem(
+			inquiry, "denied",
+			"The register accept list %s denies the source.",
+			accept->name);
+		return explain_remedy(inquiry, "Permit it in that policy.");
+	}
+	explain_problem(
+		inquiry, "nothing-arriving",
+		"No DR has registered %s with this RP, and MSDP has told of none.",
+		addr_is_any(inquiry->source) ? "a source" : "the source");
+	return explain_remedy(inquiry,
+			      "Look on the router next to the source.");
+}
+
+bool explain_path(struct inquiry *inquiry)
+{
+	const struct pim_route *route = explain_tree(inquiry),
+			       *sg = inquiry->sg;
+
+	if (pim_route_is_star(route) && pim_i_am_rp(route->group))
+		return explain_discovery(inquiry);
+	if (route == sg && sg->remote)
+		explain_step(inquiry, "path", "MSDP has told of the source.");
+	if (!explain_join(inquiry, route))
+		return false;
+	if (route != sg && is_joined(sg))
+		explain_step(
+			inquiry, "path",
+			sg->upstream
+				? "It has joined the source's tree too, which has brought nothing yet."
+				: "It stays there, as no PIM neighbor leads to the source.");
+	return true;
+}
+
+bool explain_first_hop(struct inquiry *inquiry)
+{
+	const struct pim_route *sg = inquiry->sg;
+	const struct pim_iface *iface = inquiry->source_port->pim;
+	const struct pim_rpf *rp = sg->group->star.rpf;
+
+	if (!rp ||
+	    (rp->route.local && sg->register_state == PIM_REGISTER_NO_INFO))
+		return true;
+	if (!iface->i_am_dr && sg->joined)
+		return explain_step(inquiry, "register",
+				    "The DR, %s, registers it.",
+				    addr_str(iface->dr));
+	if (!iface->i_am_dr) {
+		explain_problem(
+			inquiry, "not-dr",
+			"Registering the source is up to the DR of %s, %s.",
+			iface->link->name, addr_str(iface->dr));
+		return explain_remedy(
+			inquiry,
+			"Look on that router, or win the election with \"%s pim drpriority\" on %s.",
+			inquiry->af, iface->link->name);
+	}
+	if (!pim_rpf_is_reachable(rp))
+		return blame_no_route(inquiry, rp, "RP");
+	if (sg->register_state == PIM_REGISTER_NO_INFO)
+		return true;
+	return explain_step(
+		inquiry, "register",
+		sg->register_state == PIM_REGISTER_JOIN
+			? "This router sends each packet to the RP in a Register. If that lasts, the RP is not answering or cannot join the source."
+			: "The RP knows of the source, and has stopped its Registers.");
+}
