@@ -119,9 +119,17 @@ static void evaluate_star(struct pim_route *star, msec_t now)
 	schedule(star);
 }
 
+static void refresh_star(struct pim_group *group)
+{
+	if (group->pim->rpfs_stale)
+		pim_rpfs_resolve(group->pim);
+	if (group->star.dirty)
+		evaluate_star(&group->star, pim_now(group->pim));
+}
+
 static void evaluate_source(struct pim_route *sg, msec_t now)
 {
-	pim_group_refresh(sg->group);
+	refresh_star(sg->group);
 	pim_ecmp_update(sg);
 	pim_downstream_expire(sg, now);
 	pim_data_expire(sg, now);
@@ -136,10 +144,12 @@ static void evaluate_source(struct pim_route *sg, msec_t now)
 
 void pim_group_refresh(struct pim_group *group)
 {
-	if (group->pim->rpfs_stale)
-		pim_rpfs_resolve(group->pim);
-	if (group->star.dirty)
-		evaluate_star(&group->star, pim_now(group->pim));
+	/* A message may depend on the last, whose sweep has yet to come by. */
+	if (group->pim->sweep_due || group->pim->sweeping) {
+		pim_group_map(group);
+		pim_touch(&group->star);
+	}
+	refresh_star(group);
 }
 
 static void evaluate(struct pim_route *route)

@@ -2,7 +2,7 @@
 /* Networks that change under running traffic. */
 #include <zebra.h>
 
-#include "tests/sim/testing.h"
+#include "tests/sim/bench.h"
 
 #define INTERVAL 100
 
@@ -438,6 +438,20 @@ static void any_order_of_starting_works(struct sim *sim)
 	}
 }
 
+/* Both messages are read before the routes have been evaluated again. */
+static void new_dr_asserts_right_after_its_hello(struct sim *sim)
+{
+	struct bench bench = bench_new(sim);
+	struct sim_host *peer = bench_peer(&bench, "D");
+
+	bench_play(&bench, "include * on down; A: data; A: data; wait 1;"
+			   "reach(A) = down; mark");
+	peer_act(&bench, peer, (char[]){ "hello priority 200" });
+	peer_act(&bench, peer, (char[]){ "Assert(S,G) 200/200" });
+	bench_play(&bench, "wait 1; dr(down) = D; sent(down) = nothing;"
+			   "reach(A) = nothing");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -451,6 +465,7 @@ int main(void)
 		SIM_TEST(each_router_can_crash_and_return),
 		SIM_TEST(each_router_can_clear_its_routes),
 		SIM_TEST(source_outlives_its_dr),
+		SIM_TEST(new_dr_asserts_right_after_its_hello),
 		SIM_TEST(interface_flaps_hundreds_of_times),
 		SIM_TEST(new_interface_takes_no_old_traffic),
 		SIM_TEST(interface_beyond_the_limit_harms_no_other),
