@@ -65,7 +65,8 @@ static int describe_interface(const struct cmd_element *self, struct vty *vty,
 	char *text = argv_concat(argv, argc, 1);
 	struct edit *edit = edit_begin(vty);
 	/* Other bytes are left to zebra, which takes and saves any. */
-	bool storable = text_is_utf8(text) && !text_has_controls(text);
+	bool storable = text_is_utf8(text) && !text_has_controls(text) &&
+			strlen(text) <= MAX_TEXT_SIZE;
 
 	edit_set(edit, !no && storable ? text : NULL,
 		 INTERFACES "/interface[%s]/description", block_name(vty));
@@ -73,15 +74,27 @@ static int describe_interface(const struct cmd_element *self, struct vty *vty,
 	return edit_commit(edit);
 }
 
+bool is_written_in_block(const struct lyd_node *leaf)
+{
+	const char *name;
+
+	if (leaf->schema !=
+	    path_schema(NULL, INTERFACES "/interface/description"))
+		return false;
+	name = tree_str(leaf, "../name");
+	return text_is_line(lyd_get_value(leaf)) && text_is_word(name) &&
+	       strlen(name) <= IFNAMSIZ;
+}
+
 static void write_interface(struct vty *vty, const char *name)
 {
 	const struct lyd_node *root = mgmt_running();
-	const char *description = lyd_get_value(
-		tree_find(root, INTERFACES "/interface[%s]/description", name));
+	const struct lyd_node *description =
+		tree_find(root, INTERFACES "/interface[%s]/description", name);
 
 	vty_frame(vty, "interface %s\n", name);
-	if (description)
-		vty_out(vty, " description %s\n", description);
+	if (description && is_written_in_block(description))
+		vty_out(vty, " description %s\n", lyd_get_value(description));
 	each_module (module)
 		if (module->write_interface)
 			module->write_interface(vty, root, name);

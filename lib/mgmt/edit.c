@@ -143,9 +143,8 @@ void edit_at(struct edit *edit, const char *path, ...)
 	va_end(args);
 }
 
-/* The VRF's name, unless a document has given that to another entry. */
-static const char *unused_name(struct edit *edit, const char *type,
-			       const char *vrf)
+const char *edit_unused_name(struct edit *edit, const char *type,
+			     const char *vrf)
 {
 	char name[VRF_NAMSIZ + sizeof("-4294967295")];
 
@@ -164,9 +163,13 @@ void edit_at_protocol(struct edit *edit, const char *type)
 						     vrf);
 
 	edit_at(edit, MGMT_PROTOCOL "[%s][%s]", type,
-		entry ? tree_str(entry, "name") : unused_name(edit, type, vrf));
+		entry ? tree_str(entry, "name")
+		      : edit_unused_name(edit, type, vrf));
 	if (!entry && !vrf_name_is_default(vrf))
 		edit_set(edit, vrf, "vrf");
+	if (!entry)
+		each_preset (preset, type)
+			edit_set(edit, preset->value, preset->path, NULL);
 }
 
 const struct lyd_node *edit_find(struct edit *edit, const char *path, ...)
@@ -225,6 +228,15 @@ static struct change *add_change(struct edit *edit, enum operation operation)
 	return change;
 }
 
+bool edit_check(struct edit *edit, const struct path *path, const char *value)
+{
+	for (size_t i = 0; i < path->length; i++)
+		check_keys(edit, &path->steps[i]);
+	if (value && !*edit->error.text)
+		check_value(edit, last_schema(path), value);
+	return !*edit->error.text;
+}
+
 static void request(struct edit *edit, enum operation operation,
 		    const char *value, const char *text, va_list *args)
 {
@@ -233,10 +245,7 @@ static void request(struct edit *edit, enum operation operation,
 
 	resolve(edit, path, text, args);
 	assert(path->length);
-	for (size_t i = 0; i < path->length; i++)
-		check_keys(edit, &path->steps[i]);
-	if (value)
-		check_value(edit, last_schema(path), value);
+	edit_check(edit, path, value);
 	change->value = keep(edit, value);
 }
 
@@ -335,7 +344,7 @@ static void place(struct lyd_node *entry, size_t position)
 		lyd_insert_after(last, entry);
 }
 
-static bool is_scaffolding(const struct lysc_node *schema)
+bool is_scaffolding(const struct lysc_node *schema)
 {
 	each_module (module)
 		each_string (path, module->scaffolding)
@@ -349,7 +358,8 @@ static bool is_idle(const struct lyd_node *node)
 	/* libyang flags a container in which nothing has been set. */
 	if (lysc_is_np_cont(node->schema))
 		return node->flags & LYD_DEFAULT;
-	return tree_is_empty(node) && is_scaffolding(node->schema);
+	return tree_is_empty(node) && is_scaffolding(node->schema) &&
+	       !is_standing_instance(node);
 }
 
 static void prune(struct lyd_node *root, const struct path *path)

@@ -8,6 +8,9 @@
 
 #define INTERFACES "/ietf-interfaces:interfaces"
 
+/* Even encoded, a key and a value of this size fit one line of a file. */
+#define MAX_TEXT_SIZE 480
+
 /* The value of a struct's unsigned or bool member. */
 static inline uint64_t member_uint(const void *object, size_t offset,
 				   size_t size)
@@ -36,6 +39,13 @@ extern const struct mgmt_module *mgmt_modules[];
 					     *(module);                        \
 	     ((module) = *next_##module); next_##module++)
 
+/* Of a type of protocol. */
+#define each_preset(preset, of_type)                                           \
+	each_module (module)                                                   \
+		for (const struct mgmt_preset *preset = module->presets;       \
+		     preset && preset->type; preset++)                         \
+			if (!strcmp(preset->type, of_type))
+
 /* Runs over a list that ends in NULL, and may be NULL itself. */
 #define each_string(string, list)                                              \
 	for (const char *const *next_##string = (list), *(string);             \
@@ -54,6 +64,12 @@ bool text_has_controls(const char *text);
 /* edit.c */
 
 void edit_delete_node(struct edit *edit, const struct lyd_node *node);
+/* The VRF's name, unless a document has given that to another instance. */
+const char *edit_unused_name(struct edit *edit, const char *type,
+			     const char *vrf);
+bool is_scaffolding(const struct lysc_node *schema);
+/* Checks the keys, and any @value. Returns whether the edit still stands. */
+bool edit_check(struct edit *edit, const struct path *path, const char *value);
 
 /* batch.c */
 
@@ -84,13 +100,26 @@ void blocks_init(void);
 char *block_name(const struct vty *vty);
 /* For qsort() on strings, in the order that FRR gives interfaces. */
 int compare_names(const void *a, const void *b);
+/* Whether the leaf is a description that an `interface` block can hold. */
+bool is_written_in_block(const struct lyd_node *leaf);
 
 /* references.c */
 
 /* Whether the node names an entry of ietf-interfaces. */
 bool is_interface_reference(const struct lyd_node *node);
+/* Whether commands would make the node by themselves. */
+bool is_stand_in_part(const struct lyd_node *node);
 /* Makes the entries that references need, and drops those no longer needed. */
 void references_resolve(struct lyd_node *root);
+
+/* stored.c */
+
+void stored_init(void);
+void stored_write(struct vty *vty, const struct lyd_node *root);
+void stored_write_vrf(struct vty *vty, const struct lyd_node *root,
+		      const char *vrf);
+/* Such a control-plane-protocol entry means something even when empty. */
+bool is_standing_instance(const struct lyd_node *node);
 
 /* replace.c: changes what commands of libfrr do, keeping their syntax. */
 

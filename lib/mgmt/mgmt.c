@@ -32,12 +32,15 @@ static const struct mgmt_module base_module = {
 			{ "ietf-ip", NULL },
 			{ "ietf-routing", MGMT_LIST("router-id") },
 			{ "frr-mcast-vrf", NULL },
+			{ "frr-mcast-deviations", NULL },
 			{},
 		},
 	.subtrees = MGMT_LIST(INTERFACES, "/ietf-routing:routing/router-id",
 			      MGMT_PROTOCOL "/description",
 			      MGMT_PROTOCOL "/vrf"),
 	.scaffolding = MGMT_LIST(MGMT_PROTOCOL, INTERFACES "/interface"),
+	.write = stored_write,
+	.write_vrf = stored_write_vrf,
 };
 
 void mgmt_register(const struct mgmt_module *module)
@@ -192,6 +195,7 @@ void mgmt_preinit(void)
 {
 	mgmt_register(&base_module);
 	blocks_init();
+	stored_init();
 	filters_init();
 	batch_init();
 	show_yang_init();

@@ -45,6 +45,14 @@ struct mgmt_action {
 	bool (*run)(const struct lyd_node *action, struct mgmt_error *error);
 };
 
+/* A leaf that commands set in a protocol's instance as they create it. */
+struct mgmt_preset {
+	const char *type;
+	/* Below the control-plane-protocol entry. */
+	const char *path;
+	const char *value;
+};
+
 /* Any member may be NULL. Each array ends in a zeroed element. */
 struct mgmt_module {
 	/* Embedded modules to implement, augments and deviations included. */
@@ -60,6 +68,8 @@ struct mgmt_module {
 	 * remove them with their last content. MGMT_PROTOCOL is one already.
 	 */
 	const char *const *scaffolding;
+	/* Where commands' defaults are not the model's. Such instances stay. */
+	const struct mgmt_preset *presets;
 	/* Leaves whose values gRPC never tells. */
 	const char *const *secrets;
 
@@ -90,6 +100,10 @@ void mgmt_register(const struct mgmt_module *module);
 /* Returns false. The text gains the path of @node, which may be NULL. */
 bool mgmt_refuse(struct mgmt_error *error, const struct lyd_node *node,
 		 const char *format, ...) __attribute__((format(printf, 3, 4)));
+
+/* Whether a command would read the text back, as its LINE... or as a WORD. */
+bool text_is_line(const char *text);
+bool text_is_word(const char *text);
 
 /* The root of the running configuration, until the next commit. */
 const struct lyd_node *mgmt_running(void);

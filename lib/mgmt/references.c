@@ -30,12 +30,29 @@ static void drop_if_empty(const struct lyd_node *node)
 		lyd_free_tree((struct lyd_node *)node);
 }
 
-/* Leaves only what a user gave. */
-static void strip_stand_in(struct lyd_node *entry)
+static bool is_stand_in(const struct lyd_node *entry)
 {
 	const char *type = tree_str(entry, "type");
 
-	if (!type || strcmp(type, STAND_IN_TYPE) != 0)
+	return !type || !strcmp(type, STAND_IN_TYPE);
+}
+
+bool is_stand_in_part(const struct lyd_node *node)
+{
+	const struct lyd_node *entry = lyd_parent(node);
+
+	return entry &&
+	       entry->schema == path_schema(NULL, INTERFACES "/interface") &&
+	       is_stand_in(entry) &&
+	       (node == tree_find(entry, "type") ||
+		node == tree_find(entry, "ipv4") ||
+		node == tree_find(entry, "ipv6"));
+}
+
+/* Leaves only what a user gave. */
+static void strip_stand_in(struct lyd_node *entry)
+{
+	if (!is_stand_in(entry))
 		return;
 	drop_if_empty(tree_find(entry, "type"));
 	drop_if_empty(tree_find(entry, "ipv4"));

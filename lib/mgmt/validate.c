@@ -45,24 +45,46 @@ bool text_has_controls(const char *text)
 	return false;
 }
 
+/* To the command line, "| " begins a filter. */
+bool text_is_line(const char *text)
+{
+	return *text && *text != ' ' && text[strlen(text) - 1] != ' ' &&
+	       !strstr(text, "  ") && !strstr(text, "| ");
+}
+
+bool text_is_word(const char *text)
+{
+	return text_is_line(text) && !strchr(text, ' ') &&
+	       text[strlen(text) - 1] != '|';
+}
+
 static bool check_text(const struct lyd_node *node, struct mgmt_error *error)
 {
 	const char *text = lyd_get_value(node);
 	const char *name = node->schema->name;
+	/* The path of a key would repeat the bad text. */
+	const struct lyd_node *place = lysc_is_key(node->schema)
+					       ? NULL
+					       : lyd_parent(node);
 
 	/* A line break would begin a new command in a saved configuration. */
 	if (text_has_controls(text))
-		return mgmt_refuse(error, NULL,
+		return mgmt_refuse(error, place,
 				   "The %s has a control character", name);
+	if (strlen(text) > MAX_TEXT_SIZE &&
+	    strcmp(node->schema->module->name, "frr-filter") != 0)
+		return mgmt_refuse(error, place,
+				   "The %s is longer than %d bytes", name,
+				   MAX_TEXT_SIZE);
 	/* FRR's other daemons take any bytes in a list's name or remark. */
 	if (!text_is_utf8(text) &&
 	    strcmp(node->schema->module->name, "frr-filter") != 0)
-		return mgmt_refuse(error, NULL, "The %s is not UTF-8", name);
+		return mgmt_refuse(error, place, "The %s is not UTF-8", name);
 	/* libfrr finds each change by an XPath, which cannot quote these. */
 	if ((lysc_is_key(node->schema) ||
 	     node->schema->nodetype == LYS_LEAFLIST) &&
 	    strchr(text, '\'') && strchr(text, '"'))
-		return mgmt_refuse(error, NULL,
+		return mgmt_refuse(error, place,
 				   "The %s %s cannot have both kinds of quote",
 				   name, text);
 	return true;

@@ -10,18 +10,9 @@
 /* The highest that FRR's `key` command takes. */
 #define KEY_ID_MAX INT32_MAX
 
-/* Words between single spaces; to the command line, "| " begins a filter. */
-static bool is_line(const char *text)
-{
-	size_t length = strlen(text);
-
-	return length && text[0] != ' ' && text[length - 1] != ' ' &&
-	       !strstr(text, "  ") && !strstr(text, "| ");
-}
-
 static bool check_line(const struct lyd_node *leaf, struct mgmt_error *error)
 {
-	return !leaf || is_line(lyd_get_value(leaf)) ||
+	return !leaf || text_is_line(lyd_get_value(leaf)) ||
 	       mgmt_refuse(
 		       error, leaf,
 		       "This must be words between single spaces, none of which ends in \"|\"");
@@ -29,9 +20,7 @@ static bool check_line(const struct lyd_node *leaf, struct mgmt_error *error)
 
 static bool check_word(const struct lyd_node *leaf, struct mgmt_error *error)
 {
-	return !leaf ||
-	       (is_line(lyd_get_value(leaf)) &&
-		!strchr(lyd_get_value(leaf), ' ')) ||
+	return !leaf || text_is_word(lyd_get_value(leaf)) ||
 	       mgmt_refuse(error, leaf, "This must be one word");
 }
 

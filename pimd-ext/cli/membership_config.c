@@ -15,12 +15,6 @@
 
 #include "pimd-ext/cli/membership_config_clippy.c"
 
-#define FRR_IGMP_VERSION "3"
-#define FRR_IGMP_ALERT "false"
-
-/* The longest response time that the model's own leaves can hold. */
-#define MAX_WHOLE_SECONDS 1023
-
 static bool in_interface(const struct vty *vty)
 {
 	return vty->node == INTERFACE_NODE;
@@ -40,11 +34,6 @@ static struct edit *begin_instance(struct vty *vty, const char *mld)
 {
 	struct edit *edit = begin_at_protocol(vty, mld);
 
-	if (!mld && !edit_find(edit, ".")) {
-		edit_set(edit, FRR_IGMP_VERSION, "igmp/interfaces/version");
-		edit_set(edit, FRR_IGMP_ALERT,
-			 "igmp/interfaces/require-router-alert");
-	}
 	edit_at(edit, mld ? "mld" : "igmp");
 	return edit;
 }
@@ -82,6 +71,8 @@ static bool holds_only_frr_defaults(const struct lyd_node *igmp)
 
 	if (!has_value(all, "version", FRR_IGMP_VERSION) ||
 	    !has_value(all, "require-router-alert", FRR_IGMP_ALERT) ||
+	    !has_value(igmp, "../name", mgmt_vrf_of(igmp)) ||
+	    tree_str(igmp, "../description") ||
 	    (global && !tree_is_empty(global)))
 		return false;
 	for (const struct lyd_node *node = lyd_child(all); node;
@@ -151,11 +142,6 @@ DEFPY_YANG(membership_query_interval, membership_query_interval_cmd,
 	return finish(vty, edit);
 }
 
-static bool fits_the_model(long tenths)
-{
-	return tenths % 10 == 0 && tenths / 10 <= MAX_WHOLE_SECONDS;
-}
-
 DEFPY_YANG(membership_response_time, membership_response_time_cmd,
 	   "[no] <ip igmp|ipv6 mld$mld> query-max-response-time ![(1-65535)$tenths]",
 	   NO_STR IGMP_HELP MLD_HELP
@@ -166,7 +152,7 @@ DEFPY_YANG(membership_response_time, membership_response_time_cmd,
 
 	edit_delete(edit, "query-max-response-time");
 	edit_delete(edit, "query-max-response-time-deciseconds");
-	if (!no && fits_the_model(tenths))
+	if (!no && membership_is_whole_seconds(tenths))
 		edit_set_uint(edit, tenths / 10, "query-max-response-time");
 	else if (!no)
 		edit_set_uint(edit, tenths,
@@ -189,7 +175,7 @@ DEFPY_YANG(membership_last_interval, membership_last_interval_cmd,
 
 	edit_delete(edit, "last-member-query-interval");
 	edit_delete(edit, "last-member-query-interval-deciseconds");
-	if (!no && fits_the_model(tenths))
+	if (!no && membership_is_whole_seconds(tenths))
 		edit_set_uint(edit, tenths / 10, "last-member-query-interval");
 	else if (!no)
 		edit_set_uint(edit, tenths,
@@ -232,15 +218,19 @@ static const char *alert_after_no(const struct lyd_node *interface)
 }
 
 DEFPY_YANG(membership_alert, membership_alert_cmd,
-	   "[no] <ip igmp|ipv6 mld$mld> require-router-alert [disable$disable]",
+	   "[no] <ip igmp|ipv6 mld$mld> require-router-alert [<disable$disable|auto$by_version>]",
 	   NO_STR IGMP_HELP MLD_HELP
 	   "Drop messages without the Router Alert option\n"
-	   "Accept them\n")
+	   "Accept them\n"
+	   "Drop them except in IGMPv1, or in an interface, inherit\n")
 {
 	struct edit *edit = begin(vty, mld);
 	const char *value;
 
-	if (!no)
+	if (by_version)
+		value = no && !mld && !in_interface(vty) ? FRR_IGMP_ALERT
+							 : NULL;
+	else if (!no)
 		value = disable ? "false" : "true";
 	else if (in_interface(vty))
 		value = disable ? NULL : alert_after_no(edit_find(edit, "."));

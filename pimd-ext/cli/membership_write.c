@@ -72,7 +72,10 @@ static void write_instance(struct vty *vty, const struct lyd_node *root,
 	/* These two have the commands' defaults, not the model's. */
 	if (version != newest)
 		vty_out(vty, "%s version %u\n", out.start, version);
-	write_if(&out, alert && family == AF_INET, "require-router-alert");
+	write_if(&out, alert && family == AF_INET,
+		 tree_find(all, "require-router-alert")
+			 ? "require-router-alert"
+			 : "require-router-alert auto");
 	write_if(&out, !alert && family == AF_INET6,
 		 "require-router-alert disable");
 	write_timers(&out, all);

@@ -232,12 +232,20 @@ static bool check_times(const struct lyd_node *level, struct mgmt_error *error)
 		  "last-member-query-interval-deciseconds" },
 	};
 
-	for (size_t i = 0; i < array_size(pairs); i++)
+	for (size_t i = 0; i < array_size(pairs); i++) {
+		long tenths = (long)tree_uint(level, pairs[i][1], 0);
+
+		/* A command could not tell the two leaves apart. */
+		if (tenths && membership_is_whole_seconds(tenths))
+			return mgmt_refuse(error, level,
+					   "Give whole seconds in %s, not %s",
+					   pairs[i][0], pairs[i][1]);
 		if (tree_changed(level, pairs[i][0]) &&
 		    tree_str(level, pairs[i][1]))
 			return mgmt_refuse(error, level,
 					   "%s and %s are both set; remove one",
 					   pairs[i][0], pairs[i][1]);
+	}
 	return true;
 }
 
@@ -392,6 +400,13 @@ static const char *const features[] = {
 	NULL,
 };
 
+static const struct mgmt_preset presets[] = {
+	{ "ietf-igmp-mld:igmp", "igmp/interfaces/version", FRR_IGMP_VERSION },
+	{ "ietf-igmp-mld:igmp", "igmp/interfaces/require-router-alert",
+	  FRR_IGMP_ALERT },
+	{},
+};
+
 static const struct mgmt_model models[] = {
 	{ .name = "ietf-igmp-mld", .features = features },
 	{ .name = "frr-mcast-igmp-mld" },
@@ -408,6 +423,7 @@ static const struct mgmt_action actions[] = {
 static const struct mgmt_module module = {
 	.models = models,
 	.subtrees = MGMT_LIST(IGMP_PATH, MLD_PATH),
+	.presets = presets,
 	.validate = validate,
 	.apply = apply,
 	.state = membership_state_sources,

@@ -37,4 +37,14 @@ struct membership_interface *membership_running_on(int family,
 
 extern const struct state_source membership_state_sources[];
 
+/* What commands give a new IGMP instance, in place of the model's defaults. */
+#define FRR_IGMP_VERSION "3"
+#define FRR_IGMP_ALERT "false"
+
+/* Whether the model's own leaves, of 1023 seconds at most, can hold a time. */
+static inline bool membership_is_whole_seconds(long tenths)
+{
+	return tenths % 10 == 0 && tenths / 10 <= 1023;
+}
+
 #endif

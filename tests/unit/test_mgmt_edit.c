@@ -221,7 +221,9 @@ static void a_file_survives_other_sessions(void **state)
 	assert_false(session_type(reader, "XFRR_end_configuration"));
 	assert_contains(output, "Left out \"high 2\"");
 	session_close(reader);
-	assert_config("low 2\ntag a\ntag b\ntag c\n");
+	assert_config("yang msdp ietf-routing:routing/control-plane-protocols"
+		      "/control-plane-protocol=lamp:lamp,x\n"
+		      "low 2\ntag a\ntag b\ntag c\n");
 }
 
 static msec_t much_later(struct timer_queue *queue)
