@@ -34,15 +34,16 @@ class Northbound:
         self.channel = channel
         files = descriptors.FileDescriptorSet.FromString(PROTOSET.read_bytes())
         self.types = factory.GetMessages(files.file)
-        self.streams = {method.name for method in files.file[0].service[0].method
-                        if method.server_streaming}
+        self.streams = {one.name for one in files.file[0].service[0].method
+                        if one.server_streaming}
 
     def call(self, method: str, **fields: Any) -> Any:
         """Any of the 13 methods: call("Commit", candidate_id=1, ...)."""
         request = self.types[f"frr.{method}Request"](**fields)
         stub = (self.channel.unary_stream if method in self.streams
                 else self.channel.unary_unary)
-        return stub(f"/frr.Northbound/{method}", type(request).SerializeToString,
+        return stub(f"/frr.Northbound/{method}",
+                    type(request).SerializeToString,
                     self.types[f"frr.{method}Response"].FromString)(request)
 
     def get(self, *paths: str, **fields: Any) -> Iterator[Any]:

@@ -52,8 +52,7 @@ void candidate_reset(struct candidate *candidate)
 
 struct candidate *candidate_find(struct call *call, uint32_t id)
 {
-	each_candidate(candidate)
-	{
+	each_candidate (candidate) {
 		if (id && candidate->id == id) {
 			use(candidate, call);
 			return candidate;
@@ -76,13 +75,15 @@ static struct candidate *find_editable(struct call *call, uint32_t id)
 
 void candidates_forget(const struct client *client)
 {
-	each_candidate(candidate) if (candidate->user == client)
-		candidate->user = NULL;
+	each_candidate (candidate)
+		if (candidate->user == client)
+			candidate->user = NULL;
 }
 
 void candidates_finish(void)
 {
-	each_candidate(candidate) candidate_free(candidate);
+	each_candidate (candidate)
+		candidate_free(candidate);
 }
 
 /* A free slot, or else the candidate that has been abandoned longest. */
@@ -90,11 +91,10 @@ static struct candidate *find_room(void)
 {
 	struct candidate *best = NULL;
 
-	each_candidate(
-		candidate) if (!candidate->user &&
-			       !commit_is_prepared(candidate) &&
-			       (!best || candidate->last_use < best->last_use))
-		best = candidate;
+	each_candidate (candidate)
+		if (!candidate->user && !commit_is_prepared(candidate) &&
+		    (!best || candidate->last_use < best->last_use))
+			best = candidate;
 	return best;
 }
 

@@ -157,6 +157,14 @@ static void xml_open(struct printer *printer, const struct lyd_node *node)
 	add(printer, "</", node->schema->name, ">");
 }
 
+/* A default value need not be shown to select a case that is selected. */
+static bool goes_without_saying(const struct lyd_node *leaf)
+{
+	return tree_is_default(leaf) ||
+	       (lyd_is_default(leaf) && !lyd_is_default(leaf->prev) &&
+		leaf->prev->schema->parent == leaf->schema->parent);
+}
+
 static bool is_shown(const struct printer *printer, const struct lyd_node *node)
 {
 	const struct lyd_node *child;
@@ -164,7 +172,7 @@ static bool is_shown(const struct printer *printer, const struct lyd_node *node)
 	if (is_leaf(node))
 		return printer->with_defaults ||
 		       (node->schema->flags & LYS_CONFIG_R) ||
-		       !tree_is_default(node);
+		       !goes_without_saying(node);
 	if (!lysc_is_np_cont(node->schema))
 		return true;
 	LY_LIST_FOR (lyd_child(node), child)

@@ -161,6 +161,100 @@ DEFUN(probe_document, probe_document_cmd, "probe <commit|action> FILE",
 	return done ? CMD_SUCCESS : CMD_WARNING;
 }
 
+static void add_sample(struct json_object *samples,
+		       const struct lysc_node *leaf, const char *text)
+{
+	LY_ERR result = lyd_value_validate(NULL, leaf, text, strlen(text), NULL,
+					   NULL, NULL);
+
+	if (result == LY_SUCCESS || result == LY_EINCOMPLETE)
+		json_object_array_add(samples, json_object_new_string(text));
+}
+
+static void add_identities(struct json_object *samples,
+			   const struct lysc_ident *base)
+{
+	for (size_t i = 0; i < LY_ARRAY_COUNT(base->derived); i++) {
+		json_array_string_addf(samples, "%s:%s",
+				       base->derived[i]->module->name,
+				       base->derived[i]->name);
+		add_identities(samples, base->derived[i]);
+	}
+}
+
+/* The values that a type names. */
+static void add_names(struct json_object *samples, const struct lysc_type *type)
+{
+	const struct lysc_type_identityref *identity = (const void *)type;
+	const struct lysc_type_enum *enumeration = (const void *)type;
+	const struct lysc_type_union *members = (const void *)type;
+
+	if (type->basetype == LY_TYPE_IDENT)
+		add_identities(samples, identity->bases[0]);
+	if (type->basetype == LY_TYPE_ENUM)
+		for (size_t i = 0; i < LY_ARRAY_COUNT(enumeration->enums); i++)
+			json_array_string_addf(samples, "%s",
+					       enumeration->enums[i].name);
+	if (type->basetype == LY_TYPE_UNION)
+		for (size_t i = 0; i < LY_ARRAY_COUNT(members->types); i++)
+			add_names(samples, members->types[i]);
+}
+
+struct survey {
+	struct json_object *pool;
+	struct json_object *nodes;
+};
+
+static void describe_node(const struct survey *survey,
+			  const struct lysc_node *node)
+{
+	struct json_object *samples = json_object_new_array();
+	struct json_object *object = json_object_new_object();
+	struct json_object *pool = survey->pool;
+	const char *kind = lys_nodetype2str(node->nodetype);
+	char path[XPATH_MAXLEN];
+
+	if (node->nodetype & LYD_NODE_TERM) {
+		for (size_t i = 0; i < json_object_array_length(pool); i++)
+			add_sample(samples, node,
+				   json_object_get_string(
+					   json_object_array_get_idx(pool, i)));
+		add_names(samples, ((const struct lysc_node_leaf *)node)->type);
+	}
+	if (lysc_is_key(node))
+		kind = "key";
+	if (node->nodetype == LYS_CONTAINER && !lysc_is_np_cont(node))
+		kind = "presence";
+
+	json_object_object_add(object, "samples", samples);
+	json_object_string_add(object, "kind", kind);
+	json_object_boolean_add(object, "config", node->flags & LYS_CONFIG_W);
+	json_object_boolean_add(object, "state", node->flags & LYS_CONFIG_R);
+	lysc_path(node, LYSC_PATH_DATA, path, sizeof(path));
+	json_object_object_add(survey->nodes, path, object);
+}
+
+static LY_ERR visit_node(struct lysc_node *node, void *survey, ly_bool *skip)
+{
+	*skip = node->nodetype & (LYS_NOTIF | LYS_INPUT | LYS_OUTPUT) ? 1 : 0;
+	if (!*skip && !(node->nodetype & (LYS_CHOICE | LYS_CASE)))
+		describe_node(survey, node);
+	return LY_SUCCESS;
+}
+
+DEFUN(probe_schema, probe_schema_cmd, "probe schema WORD",
+      "Probe\nEvery node, and its values\nJSON file of values to try\n")
+{
+	struct survey survey = { json_object_from_file(argv[2]->arg),
+				 json_object_new_object() };
+	struct yang_module *module;
+
+	RB_FOREACH (module, yang_modules, &yang_modules)
+		lysc_module_dfs_full(module->info, visit_node, &survey);
+	json_object_put(survey.pool);
+	return vty_json(vty, survey.nodes);
+}
+
 static int notified(const char *xpath, struct list *leaves)
 {
 	struct json_object *object = event("notification");
@@ -194,6 +288,7 @@ static int start(struct thread_master *master)
 	install_element(ENABLE_NODE, &probe_watch_cmd);
 	install_element(ENABLE_NODE, &probe_send_cmd);
 	install_element(ENABLE_NODE, &probe_document_cmd);
+	install_element(ENABLE_NODE, &probe_schema_cmd);
 	return 0;
 }
 

@@ -25,7 +25,7 @@ class Probe:
         path = Path("/run/frr", self.daemon.node.name, "probe.json")
         path.write_text(json.dumps(document))
         path.chmod(0o644)
-        self.daemon.command(f"probe {verb} {path}")
+        return self.daemon.command(f"probe {verb} {path}")
 
     def commit(self, document):
         """Replace the whole configuration."""
@@ -33,6 +33,10 @@ class Probe:
 
     def action(self, document):
         self._send("action", document)
+
+    def schema(self, pool):
+        """Each node by its path, with the values of the pool that it takes."""
+        return json.loads(self._send("schema", pool))
 
     def configuration(self):
         return json.loads(

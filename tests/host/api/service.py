@@ -3,6 +3,7 @@
 
 import contextlib
 import json
+import re
 import tempfile
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import pytest
 from netlab import Network
 from netlab.daemon import BUILD
 from northbound import Northbound
+from probe import Probe
 
 PROTOCOLS = "/ietf-routing:routing/control-plane-protocols"
 MSDP = (f"{PROTOCOLS}/control-plane-protocol[type='ietf-msdp:msdp']"
@@ -45,6 +47,42 @@ def find(document, name):
         else:
             found += find(value, name)
     return found
+
+
+def bare(path):
+    """Without the names of modules."""
+    return re.sub(r"/[\w-]+:", "/", path)
+
+
+def leaves(data, path=""):
+    """The bare path and value of each leaf and empty container."""
+    if isinstance(data, list):
+        for entry in data:
+            yield from leaves(entry, path)
+    elif isinstance(data, dict) and data:
+        for name, value in data.items():
+            yield from leaves(value, f"{path}/{name}")
+    elif path:
+        yield bare(path), str(data)
+
+
+def meaning(data, name=""):
+    """A document without what says nothing: the order of entries, unless it is
+    the user's, and the stand-ins that references to interfaces need."""
+    if isinstance(data, list):
+        entries = [meaning(entry) for entry in data]
+        entries = [entry for entry in entries if entry != {}]
+        return entries if name == "ace" else sorted(entries, key=repr)
+    if not isinstance(data, dict):
+        return data
+    if data.get("type") == "iana-if-type:other":
+        rest = {key: value for key, value in data.items()
+                if key not in ("name", "type") and value != {}}
+        return rest and {"name": data["name"], **rest}
+    result = {key: meaning(value, key) for key, value in sorted(data.items())}
+    if result.get("ietf-interfaces:interfaces") == {"interface": []}:
+        del result["ietf-interfaces:interfaces"]
+    return result
 
 
 @contextlib.contextmanager
@@ -97,6 +135,12 @@ class Service(Northbound):
                   update=values(pairs or {}))
         return number
 
+    def lines(self):
+        """The running configuration, without what every daemon has."""
+        text = self.daemon.command("show running-config")
+        return [line for line in text.split("\n") if line
+                and not line.startswith(("!", "frr ", "hostname "))]
+
     def type(self, *lines):
         self.daemon.command("configure terminal")
         try:
@@ -116,9 +160,10 @@ def serving(net: Network):
         for router in net.routers.values():
             for name in {"pimd", "msdpd"} & set(router.daemons):
                 path = Path(folder, f"{router}-{name}")
-                router.daemons[name].arguments = module(f":unix:{path}")
-                services[router.name, name] = Service(router.daemons[name],
-                                                      path)
+                daemon = router.daemons[name]
+                daemon.arguments = module(f":unix:{path}")
+                services[router.name, name] = Service(daemon, path)
+                services[router.name, name].probe = Probe(daemon)
         net.start()
         yield services
         for service in services.values():

@@ -316,7 +316,8 @@ def test_a_client_that_goes_frees_what_it_held(msdpd, prepare):
         other.call("LockConfig")
     seen = msdpd.daemon.log().count("is unlocked")
     other.channel.close()
-    wait_for("the lock", lambda: msdpd.daemon.log().count("is unlocked") > seen)
+    wait_for("the lock",
+             lambda: msdpd.daemon.log().count("is unlocked") > seen)
     assert msdpd.config() == {}
     assert commit(msdpd, candidate).transaction_id
 

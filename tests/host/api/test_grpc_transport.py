@@ -7,7 +7,6 @@ import os
 import signal
 import socket
 import ssl
-import struct
 import subprocess
 import sys
 import time
@@ -15,47 +14,10 @@ import time
 import grpc
 import pytest
 
+from http2 import PREFACE, connection, read_until, request
 from netlab import CommandError, Network, wait_for
 from netlab.daemon import OURS
 from service import ROUTER_ID, find, module, refused
-
-PREFACE = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"
-DATA, HEADERS, SETTINGS = 0, 1, 4
-END_STREAM, END_HEADERS = 1, 4
-
-
-def frame(kind, flags, stream, body=b""):
-    return struct.pack("!I", len(body))[1:] + struct.pack(
-        "!BBI", kind, flags, stream) + body
-
-
-def request(method, body, stream=1):
-    fields = {":method": "POST", ":scheme": "http", ":authority": "r",
-              ":path": f"/frr.Northbound/{method}",
-              "content-type": "application/grpc"}
-    block = b"".join(b"\0" + b"".join(bytes([len(text)]) + text.encode()
-                                      for text in field)
-                     for field in fields.items())
-    return (frame(HEADERS, END_HEADERS, stream, block)
-            + frame(DATA, END_STREAM, stream, body))
-
-
-@contextlib.contextmanager
-def connection(service, greeting=PREFACE + frame(SETTINGS, 0, 0)):
-    with socket.socket(socket.AF_UNIX) as sock:
-        sock.settimeout(30)
-        sock.connect(str(service.path))
-        sock.sendall(greeting)
-        yield sock
-
-
-def read_until(sock, wanted):
-    """What came, up to the wanted bytes or the end."""
-    data = b""
-    with contextlib.suppress(ConnectionResetError):
-        while not (wanted and wanted in data) and (more := sock.recv(4096)):
-            data += more
-    return data
 
 
 def raw(service, method, message, **options):
@@ -174,7 +136,7 @@ def test_mutual_tls(edge, listen, client, pki):
     ("6000,cert={0}/server.crt,key={0}/server.key", "all of"),
     ("6000,cert=a,key=b,ca=c,insecure", "either"),
     ("6000,cert=/absent,key=b,ca=c", "/absent: No such"),
-    ("6000,cert={0}/server.crt,key={0}/client.key,ca={0}/ca.crt", "client.key"),
+    ("6000,cert={0}/server.crt,key={0}/client.key,ca={0}/ca.crt", "its unen"),
     ("6000,cert={0}/server.crt,key={0}/server.key,ca={0}/ca.key", "ca.key"),
 ])
 def test_bad_arguments_stop_the_daemon(edge, run, pki, argument, cause):
@@ -229,7 +191,8 @@ def test_a_request_near_the_limit(msdpd):
 
 def test_many_calls_at_once(msdpd):
     calls = [msdpd.call("Get", type="CONFIG") for _ in range(100)]
-    assert [reply.data.data for call in calls for reply in call] == ["{}"] * 100
+    answers = [reply.data.data for call in calls for reply in call]
+    assert answers == ["{}"] * 100
 
 
 def test_a_request_split_at_every_byte(msdpd):
