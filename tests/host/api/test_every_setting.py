@@ -19,8 +19,8 @@ WORDS = ["eth0", "a'%41,/=?é", ' a  "b"| c', "", "x" * 480]
 POOL = [
     *WORDS, "true", "false", "0", "2", "3", "24", "100", "255", "1500",
     "65535", "4294967295", "192.0.2.1", "239.1.1.1", "2001:db8::1", "ff0e::1",
-    "239.0.0.0/8", "ff0e::/16", "02:00:00:00:00:01",
-    "2030-01-01T00:00:00+00:00",
+    "192.0.2.2", "2001:db8::2", "239.0.0.0/8", "ff0e::/16",
+    "02:00:00:00:00:01", "2030-01-01T00:00:00+00:00",
 ]
 
 UNSUPPORTED = re.compile("not supported|networks only")
@@ -54,6 +54,8 @@ COMPANIONS = {
     "authentication/crypto-algorithm": {"../key": "secret"},
     "global/mesh-group": {"source": "192.0.2.9"},
     "peer/incomplete": {"../sa-limit": "2"},
+    "bsr/(bsr|scoped)-candidate": {"interface": "eth0",
+                                   "hash-mask-length": "24"},
     "/rib": {"address-family": "ietf-routing:ipv4"},
     "pim/address-family/rp/static-rp/ipv.-rp": {"ietf-pim-sm:sm": ""},
     "vrf/address-family/rp/static-rp/ipv.-rp": {"sm": ""},

@@ -15,7 +15,7 @@ import grpc
 import pytest
 
 from http2 import PREFACE, connection, read_until, request
-from netlab import CommandError, Network, wait_for
+from netlab import CommandError, Network, demo_grpc, wait_for
 from netlab.daemon import OURS
 from service import ROUTER_ID, find, module, refused
 
@@ -252,3 +252,10 @@ def test_a_frozen_client_loses_its_lock_and_an_idle_one_keeps_it(
             frozen.kill()
     assert msdpd.set({ROUTER_ID: "192.0.2.1"}).transaction_id
     pimd.call("UnlockConfig")
+
+
+def test_the_demos_step(edge, listen):
+    router, _ = edge
+    listen("")
+    router.configure("ip msdp peer 192.0.2.1 source 10.0.1.1")
+    assert '  "sa-limit": 1000,' in list(demo_grpc.tour(router))
