@@ -15,7 +15,7 @@ import pytest
 from netlab import CommandError
 from service import bare, leaves, meaning
 
-WORDS = ["eth0", "a'%41,/=?é", ' a  "b"| c', "", "x" * 480]
+WORDS = ["eth0", "eth1", "a'%41,/=?é", ' a  "b"| c', "", "x" * 480]
 POOL = [
     *WORDS, "true", "false", "0", "2", "3", "24", "100", "255", "1500",
     "65535", "4294967295", "192.0.2.1", "239.1.1.1", "2001:db8::1", "ff0e::1",
@@ -25,9 +25,10 @@ POOL = [
 
 UNSUPPORTED = re.compile("not supported|networks only")
 
-INTERFACE = "/ietf-interfaces:interfaces/interface[name='eth0']"
-BASE = {f"{INTERFACE}/type": "iana-if-type:other",
-        f"{INTERFACE}/ietf-ip:ipv4": "", f"{INTERFACE}/ietf-ip:ipv6": ""}
+INTERFACE = "/ietf-interfaces:interfaces/interface[name='{}']"
+BASE = {f"{INTERFACE.format(name)}/{node}": value for name in WORDS[:2]
+        for node, value in (("type", "iana-if-type:other"),
+                            ("ietf-ip:ipv4", ""), ("ietf-ip:ipv6", ""))}
 
 # By how a node's path ends, without modules: what it needs, relative to it.
 COMPANIONS = {
