@@ -72,12 +72,21 @@ static const char *refusal(struct pim *pim, const struct pim_iface *iface,
 	return NULL;
 }
 
-static bool is_for_us(const struct pim *pim, struct addr rp,
+/*
+ * A member that lacks the shared address is no RP. As a source's DR, it would
+ * otherwise keep the source alive with copies of its own Registers.
+ */
+static bool is_for_us(const struct pim *pim, struct addr group, struct addr rp,
 		      const struct pim_packet *packet)
 {
-	return addr_equal(packet->destination, rp) ||
-	       (pim_anycast_has_member(pim, rp, packet->destination) &&
-		pim_anycast_has_member(pim, rp, packet->source));
+	const struct pim_mapping *mapping;
+
+	if (addr_equal(packet->destination, rp))
+		return true;
+	mapping = pim_mapping_for(pim, group);
+	return mapping && mapping->rpf->route.local &&
+	       pim_anycast_has_member(pim, rp, packet->destination) &&
+	       pim_anycast_has_member(pim, rp, packet->source);
 }
 
 /* RFC 4610 4: the copies keep the TTL, in case the members' sets disagree. */
@@ -117,7 +126,7 @@ const char *pim_register_receive(struct pim *pim, struct pim_iface *iface,
 	const char *fault = refusal(pim, iface, inner);
 	struct pim_route *sg = NULL;
 
-	if (!is_for_us(pim, rp, packet)) {
+	if (!is_for_us(pim, inner->destination, rp, packet)) {
 		fault = "it is not addressed to the group's RP";
 		pim_notify_limited(pim,
 				   (struct pim_event){

@@ -265,13 +265,25 @@ struct sim_packet sim_packet(const uint8_t *bytes, size_t length)
 	return packet;
 }
 
+/* The port that a unicast packet names, if it is on the link. */
+static struct sim_port *addressee(struct sim_link *link,
+				  struct addr destination)
+{
+	sim_link_port_each (link, port)
+		if (addr_equal(port->system.primary, destination))
+			return port;
+	return NULL;
+}
+
 static void packet_arrives(struct sim_event *event)
 {
 	struct sim_packet packet = sim_packet(event->bytes, event->length);
 	struct sim_link *link = event->port->link;
+	struct sim_port *only = addressee(link, packet.ip.destination);
 
 	sim_link_port_each (link, port) {
-		if (port == event->port || !port->up || sim_link_loses(link))
+		if (port == event->port || !port->up ||
+		    (only && port != only) || sim_link_loses(link))
 			continue;
 		if (port->router)
 			sim_router_input(port->router, port, &packet);

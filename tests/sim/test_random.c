@@ -20,10 +20,23 @@
  * (260 s), then a Join (210 s), then a keepalive or an Assert (210 s).
  */
 #define SETTLE_TIME SECONDS(700)
+/* A lost BSR, and then the RPs that it last announced. */
+#define ELECTION_TIME SECONDS(300)
 /* Longer than any timer that refreshes state. */
 #define WATCH_TIME SECONDS(270)
 
+enum rp_kind {
+	STATIC_RP,
+	ELECTED_RPS,
+	ANYCAST_RPS
+};
+
 struct world {
+	enum rp_kind rp_kind;
+	/* By router. */
+	struct pim_candidate_bsr bsrs[SIM_MAX_ROUTERS];
+	struct pim_candidate_rp rps[SIM_MAX_ROUTERS];
+	struct pim_anycast_rp members[SIM_MAX_ROUTERS];
 	struct sim *sim;
 	/* The simulator has its own, so that the engines do not move the plot.
 	 */
@@ -152,7 +165,59 @@ static void add_flow(struct world *world)
 						  : between(world, 1000, 4000);
 }
 
-static void move_rp(struct world *world)
+/* A candidacy may end with a goodbye, or in a crash. */
+static void nominate(struct world *world, struct sim_router *router,
+		     bool wanted)
+{
+	int family = world->sim->family;
+	bool crashes = router->pim && chance(world, 40);
+
+	if (crashes)
+		sim_router_crash(router);
+	world->bsrs[router->index] = (struct pim_candidate_bsr){
+		.address = router->address,
+		.priority = between(world, 0, 2),
+		.hash_mask_length = chance(world, 70) ? 8 * addr_size(family)
+						      : 0,
+	};
+	world->rps[router->index] = (struct pim_candidate_rp){
+		router->address, pim_all_groups(family), between(world, 0, 1)
+	};
+	router->config.candidate_bsrs = &world->bsrs[router->index];
+	router->config.candidate_rps = &world->rps[router->index];
+	router->config.candidate_bsr_count = wanted || chance(world, 50);
+	router->config.candidate_rp_count = wanted || chance(world, 50);
+	if (crashes)
+		sim_router_start(router);
+	sim_router_configure(router);
+}
+
+static void share_rp(struct world *world)
+{
+	struct sim *sim = world->sim;
+	struct addr shared = sim_address(sim, 250, 1);
+	size_t count = 0;
+
+	for (size_t i = 0; i < sim->router_count; i++)
+		if (!i || chance(world, 40))
+			world->members[count++] = (struct pim_anycast_rp){
+				shared, sim->routers[i]->address
+			};
+	for (size_t i = 0, next = 0; next < count; i++) {
+		struct sim_router *router = sim->routers[i];
+
+		if (!addr_equal(router->address, world->members[next].member))
+			continue;
+		next++;
+		router->config.anycast_rps = world->members;
+		router->config.anycast_rp_count = count;
+		sim_port_add_address(sim_port(router, add_link(world, router)),
+				     shared, sim_prefix(shared, 0));
+	}
+	sim_set_rp(sim, shared);
+}
+
+static void move_static_rp(struct world *world)
 {
 	struct addr rp = chance(world, 80) ? any_router(world)->address
 					   : any_port(world)->address;
@@ -163,6 +228,14 @@ static void move_rp(struct world *world)
 		sim_router_set_rp(world->sim->routers[i], rp);
 		sim_run(world->sim, between(world, 0, 500));
 	}
+}
+
+static void move_rp(struct world *world)
+{
+	if (world->rp_kind == STATIC_RP)
+		move_static_rp(world);
+	else if (world->rp_kind == ELECTED_RPS)
+		nominate(world, any_router(world), false);
 }
 
 static void build(struct world *world)
@@ -190,6 +263,14 @@ static void build(struct world *world)
 	}
 	for (int64_t n = between(world, 2, 5); n; n--)
 		add_flow(world);
+	for (size_t i = 0;
+	     world->rp_kind == ELECTED_RPS && i < sim->router_count; i++) {
+		sim->routers[i]->config.ecmp = chance(world, 50);
+		sim->routers[i]->config.ecmp_rebalance = chance(world, 50);
+		nominate(world, sim->routers[i], false);
+	}
+	if (world->rp_kind == ANYCAST_RPS)
+		share_rp(world);
 	move_rp(world);
 }
 
@@ -355,6 +436,8 @@ static void heal(struct world *world)
 		sim_router_start(sim->routers[i]);
 	for (size_t i = 0; i < sim->flow_count; i++)
 		sim_flow_start(sim->flows[i], sim->flows[i]->interval);
+	if (world->rp_kind == ELECTED_RPS)
+		nominate(world, any_router(world), true);
 	sim_trace(sim, 1, "plot", "healed");
 }
 
@@ -446,9 +529,11 @@ static void drain(struct world *world)
 			fault(world, "%s keeps state", sim->routers[i]->name);
 }
 
-static bool survives(int family, uint64_t seed)
+static bool survives(int family, enum rp_kind rp_kind, uint64_t seed)
 {
+	static const char *const names[] = { "random", "elected", "anycast" };
 	struct world world = {
+		.rp_kind = rp_kind,
 		.sim = sim_new(family, seed),
 		.rng = { 2 * seed + (family == AF_INET6) },
 	};
@@ -457,44 +542,56 @@ static bool survives(int family, uint64_t seed)
 	build(&world);
 	stir(&world);
 	heal(&world);
-	sim_run(world.sim, SETTLE_TIME);
+	sim_run(world.sim,
+		SETTLE_TIME + (rp_kind == ELECTED_RPS) * ELECTION_TIME);
 	check_traffic(&world, WATCH_TIME);
 	if (!*world.fault)
 		drain(&world);
 	if (*world.fault)
 		print_message("SIM_SEED=%" PRIu64
-			      " SIM_SEEDS=1 SIM_ONLY=*ipv%d: %s\n",
-			      seed, family == AF_INET ? 4 : 6, world.fault);
+			      " SIM_SEEDS=1 SIM_ONLY=%s*ipv%d: %s\n",
+			      seed, names[rp_kind], family == AF_INET ? 4 : 6,
+			      world.fault);
 	sim_free(world.sim);
 	return !*world.fault;
 }
 
-static void run_seeds(int family)
+struct run {
+	int family;
+	enum rp_kind rp_kind;
+};
+
+static void run_seeds(void **state)
 {
+	const struct run *run = *state;
 	uint64_t first = sim_setting("SIM_SEED", 1);
-	uint64_t count = sim_setting("SIM_SEEDS", SEEDS);
+	uint64_t count = sim_setting(
+		"SIM_SEEDS", run->rp_kind == STATIC_RP ? SEEDS : SEEDS / 3);
 	unsigned int failures = 0;
 
 	for (uint64_t seed = first; seed < first + count; seed++)
-		failures += !survives(family, seed);
+		failures += !survives(run->family, run->rp_kind, seed);
 	assert_int_equal(failures, 0);
 }
 
-static void random_networks_ipv4(void **state)
-{
-	run_seeds(AF_INET);
-}
-
-static void random_networks_ipv6(void **state)
-{
-	run_seeds(AF_INET6);
-}
+#define RUN(title, ...)                                                        \
+	{                                                                      \
+		.name = (title), .test_func = run_seeds,                       \
+		.initial_state = &(struct run)                                 \
+		{                                                              \
+			__VA_ARGS__                                            \
+		}                                                              \
+	}
 
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(random_networks_ipv4),
-		cmocka_unit_test(random_networks_ipv6),
+		RUN("random_networks_ipv4", AF_INET, STATIC_RP),
+		RUN("random_networks_ipv6", AF_INET6, STATIC_RP),
+		RUN("elected_rps_ipv4", AF_INET, ELECTED_RPS),
+		RUN("elected_rps_ipv6", AF_INET6, ELECTED_RPS),
+		RUN("anycast_rps_ipv4", AF_INET, ANYCAST_RPS),
+		RUN("anycast_rps_ipv6", AF_INET6, ANYCAST_RPS),
 	};
 
 	return SIM_RUN(tests);
