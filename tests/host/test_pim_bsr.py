@@ -59,8 +59,9 @@ def net(namespaces):
         net.enable_pim()
         frr.config = "interface to-c\n ip pim\n ip pim hello 1 30\n"
         for router in ours:
-            router.config += "".join(f"{line}\n" for family in (4, 6)
-                                     for line in candidate_lines(router, family))
+            router.config += "".join(
+                f"{line}\n" for family in (4, 6)
+                for line in candidate_lines(router, family))
         net.start(wait=False)
         for family in 4, 6:
             wait_for_set(net["c"], family, whole_set(net, family))
@@ -92,7 +93,8 @@ def test_groups_are_split_as_the_rfc_says(net, family):
     chosen = []
     for number in range(0, 1200, 7):
         group = ipaddress.ip_network(GROUPS[family])[number]
-        chosen.append(show(net["c"], family, f"group-type {group}")["rpAddress"])
+        chosen.append(
+            show(net["c"], family, f"group-type {group}")["rpAddress"])
         assert chosen[-1] == max(
             rps, key=lambda rp: rfc_hash(group, HASH_BITS[family], rp))
     assert set(chosen) == set(rps)
@@ -105,10 +107,22 @@ def test_the_election_shows(net, family):
         assert show(net[name], family, "bsr").items() >= {
             "bsr": a, "priority": 200, "state": state,
             "hashMaskLength": HASH_BITS[family]}.items()
-    assert list(show(net["c"], family, "bsr zones")) == ["global", ZONE[family]]
-    assert show(net["b"], family, "bsr candidate-rp")[b][GROUPS[family]]["active"]
+    assert list(show(net["c"], family, "bsr zones")) == [
+        "global", ZONE[family]]
+    assert show(net["b"], family, "bsr candidate-rp")[b][
+        GROUPS[family]]["active"]
     assert show(net["a"], family, "bsr candidate-rp-database")[b][
         GROUPS[family]].items() >= {"priority": 192, "holdTime": 150}.items()
+
+
+def test_an_anycast_set_shows_who_can_be_reached(net):
+    own, other, lost = net["c"].address(), net["a"].address(), "192.0.2.9"
+    net["c"].configure(*(f"ip pim anycast-rp 192.0.2.8 {member}"
+                         for member in (own, other, lost)))
+    wait_for("zebra's answers", lambda: show(net["c"], 4, "anycast-rp") == {
+        "192.0.2.8": {own: {"local": True, "reachable": True},
+                      other: {"local": False, "reachable": True},
+                      lost: {"local": False, "reachable": False}}})
 
 
 def test_state_is_valid_and_has_every_leaf(net, top, configured, tmp_path):
@@ -127,11 +141,12 @@ def test_frr_learns_our_set_and_shows_it_alike(net):
     def learnt(router):
         return show(router, 4, "bsrp-info").get(GROUPS[4], {})
 
-    wait_for("FRR", lambda: all(rp in learnt(net["frr"]) for rp, _ in expected))
+    wait_for("FRR",
+             lambda: all(rp in learnt(net["frr"]) for rp, _ in expected))
     for rp, _ in expected:
         assert learnt(net["frr"])[rp].items() <= learnt(net["c"])[rp].items()
     for view in "bsr", "bsm-database":
-        assert show(net["frr"], 4, view).keys() <= show(net["c"], 4, view).keys()
+        assert set(show(net["frr"], 4, view)) <= set(show(net["c"], 4, view))
 
 
 def test_tshark_reads_it_all_and_a_restart_is_primed(net):

@@ -305,6 +305,32 @@ def test_an_rp_follows_its_prefix_list(console, router, names):
     assert rp_of(router, names, names["group"]) is None
 
 
+def test_a_vrf_has_rps_of_its_own(console):
+    lines = ["ip pim rp 192.0.2.1 239.0.0.0/8 override priority 1",
+             "ip pim anycast-rp 192.0.2.1 192.0.2.2",
+             "ip pim bsr candidate-bsr source interface red",
+             "ip pim bsr candidate-rp source address 192.0.2.2",
+             "ipv6 pim embedded-rp", "ipv6 pim embedded-rp group-list E",
+             "ipv6 pim embedded-rp limit 3"]
+    empty = console.tree()
+    console.type("vrf red", *lines)
+    assert console.lines() == [f" {line}" for line in lines]
+    assert console.router.json("show ip pim rp-info json") == {}
+    console.type("vrf red", *(f"no {line}" for line in lines))
+    assert console.tree() == empty
+
+
+def test_embedded_rps_are_set_line_by_line(console, router):
+    group = "ff7e:140:2001:db8:1::1"
+    console.set("ipv6 pim embedded-rp limit 3")
+    assert rp_of(router, FAMILIES["ipv6"], group) is None
+    console.set("ipv6 pim embedded-rp")
+    assert rp_of(router, FAMILIES["ipv6"], group) == "2001:db8:1::1"
+    assert router.json("show ipv6 multicast json")["embeddedRpLimit"] == 3
+    console.set("ipv6 pim embedded-rp group-list NONE")
+    assert rp_of(router, FAMILIES["ipv6"], group) is None
+
+
 def test_an_address_is_the_same_in_any_spelling(console):
     console.set("ipv6 pim rp 2001:DB8:0:0::01 FF0E:0::/16")
     assert console.lines() == ["ipv6 pim rp 2001:db8::1 ff0e::/16"]

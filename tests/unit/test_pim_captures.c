@@ -45,6 +45,16 @@ static const char *const field_names[] = {
 	"pim.rpt",
 	"pim.metric_pref",
 	"pim.metric",
+	"pim.fragment_tag",
+	"pim.hash_mask_len",
+	"pim.bsr_priority",
+	"pim.bsr",
+	"pim.bsr_ip6",
+	"pim.mask_len",
+	"pim.rp_count",
+	"pim.rp",
+	"pim.rp_ip6",
+	"pim.priority",
 };
 
 struct frame {
@@ -179,6 +189,54 @@ static void same_assert(struct frame *frame, const struct pim_assert *ours)
 	assert_int_equal(ours->metric.metric, number(frame, "pim.metric"));
 }
 
+static void same_range(struct frame *frame, const struct pim_group_range *ours)
+{
+	same_address(addr_from_prefix(&ours->prefix), group_of(frame));
+	assert_int_equal(ours->prefix.prefixlen, number(frame, "pim.mask_len"));
+	assert_int_equal(ours->bidirectional,
+			 number(frame, "pim.group_addr.flags.b"));
+}
+
+static void same_rp(struct frame *frame, const struct pim_bootstrap_rp *ours)
+{
+	same_address(ours->address, address(frame, "pim.rp"));
+	assert_int_equal(ours->holdtime, number(frame, "pim.holdtime"));
+	assert_int_equal(ours->priority, number(frame, "pim.priority"));
+}
+
+static void same_bootstrap(struct frame *frame, struct pim_bootstrap *ours)
+{
+	struct pim_bootstrap_record record;
+	struct pim_bootstrap_rp rp;
+
+	same_address(ours->header.bsr, address(frame, "pim.bsr"));
+	assert_int_equal(ours->header.fragment_tag,
+			 number(frame, "pim.fragment_tag"));
+	assert_int_equal(ours->header.hash_mask_length,
+			 number(frame, "pim.hash_mask_len"));
+	assert_int_equal(ours->header.priority,
+			 number(frame, "pim.bsr_priority"));
+	while (pim_next_record(&ours->records, &record)) {
+		same_range(frame, &record.range);
+		assert_int_equal(record.rp_count,
+				 number(frame, "pim.rp_count"));
+		while (pim_next_rp(&record.rps, &rp))
+			same_rp(frame, &rp);
+	}
+	same_address(ADDR_ANY, address(frame, "pim.rp"));
+}
+
+static void same_advertisement(struct frame *frame,
+			       struct pim_advertisement *ours)
+{
+	struct pim_group_range range;
+
+	same_rp(frame, &ours->rp);
+	while (pim_next_range(&ours->ranges, &range))
+		same_range(frame, &range);
+	same_address(ADDR_ANY, group_of(frame));
+}
+
 static void same_message(struct frame *frame, struct pim_message *message)
 {
 	if (message->type == PIM_HELLO) {
@@ -189,6 +247,10 @@ static void same_message(struct frame *frame, struct pim_message *message)
 		same_join_prune(frame, &message->join_prune);
 	} else if (message->type == PIM_ASSERT) {
 		same_assert(frame, &message->assertion);
+	} else if (message->type == PIM_BOOTSTRAP) {
+		same_bootstrap(frame, &message->bootstrap);
+	} else if (message->type == PIM_CANDIDATE_RP) {
+		same_advertisement(frame, &message->advertisement);
 	} else {
 		same_address(message->register_stop.group, group_of(frame));
 		same_address(message->register_stop.source,
@@ -196,7 +258,7 @@ static void same_message(struct frame *frame, struct pim_message *message)
 	}
 }
 
-/* Returns whether the packet is a message of RFC 7761 that we accept. */
+/* Returns whether the packet is a PIM message that we accept. */
 static bool compare(struct frame *frame, const uint8_t *bytes, size_t length)
 {
 	struct pim_message message;
@@ -224,8 +286,7 @@ static bool compare(struct frame *frame, const uint8_t *bytes, size_t length)
 	if (message.type != PIM_REGISTER)
 		assert_int_equal(error != PIM_ERROR_CHECKSUM,
 				 number(frame, "pim.cksum.status"));
-	if (error || message.type == PIM_BOOTSTRAP ||
-	    message.type == PIM_CANDIDATE_RP)
+	if (error)
 		return false;
 	same_message(frame, &message);
 	return true;
@@ -321,8 +382,9 @@ int main(void)
 		CAPTURE("tcpdump/PIM-DM_pruning.pcap", 33),
 		CAPTURE("tcpdump/PIM-SM_join_prune.pcap", 43),
 		CAPTURE("tcpdump/PIM_register_register-stop.pcap", 2),
+		CAPTURE("tcpdump/PIMv2_bootstrap.pcap", 8),
 		CAPTURE("tcpdump/PIMv2_hellos.pcap", 6),
-		CAPTURE("tcpdump/pim-packet-assortment.pcap", 102),
+		CAPTURE("tcpdump/pim-packet-assortment.pcap", 144),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
