@@ -5,6 +5,8 @@
 
 #include "lib/base/addr.h"
 
+#define LINK_IPV6_ADDRESSES 8
+
 struct link_address {
 	struct addr local;
 	/* The peer's prefix where the address has one. */
@@ -30,6 +32,12 @@ struct link {
 	/* All of them, the primary too. */
 	struct link_address *addresses;
 	size_t address_count;
+
+	/* The rest is for IPv4 over IPv6 next hops. */
+	/* The link has no IPv4 address, so its only one is the loopback's. */
+	bool unnumbered;
+	struct addr ipv6_addresses[LINK_IPV6_ADDRESSES];
+	size_t ipv6_address_count;
 };
 
 /*

@@ -96,9 +96,12 @@ def configuration(text: str) -> str:
     """vtysh_config.c: merging the daemons' lines, and sending a file."""
     # Both daemons print these, and the branches chosen drop repeated lines.
     text = change(text, r'strncmp\(line, "agentx", strlen\("agentx"\)\) == 0',
-                  r'\g<0> || !strncmp(line, "ip pim ssm ", 11)')
-    text = change(text, r"\|\| config->index == VTY_NODE$",
-                  r"\g<0> || config->index == VRF_NODE")
+                  r'\g<0> || !strncmp(line, "ip pim ssm ", 11)'
+                  r' || !strncmp(line, "ip mroute ", 10)'
+                  r' || !strncmp(line, "ipv6 mroute ", 12)'
+                  r' || !strncmp(line, "ip multicast rpf-", 17)')
+    text = change(text, r'!strncmp\(line, " ip mroute",',
+                  r"config->index == VRF_NODE || \g<0>")
     text = change(text, r'\(strncmp\(line, "access-list",',
                   r'(strncmp(line, "acl ", 4) == 0 || strncmp(line, '
                   r'"access-list",')
@@ -121,6 +124,11 @@ def commands(text: str) -> str:
     text = change(text, r"\|VTYSH_PIM6?D\|", r"\g<0>VTYSH_PIMD|VTYSH_MSDPD|")
     text = change(text, r"\(VTYSH_RIPD\|VTYSH_EIGRPD\|VTYSH_OSPF6D,",
                   "(VTYSH_KEYS,")
+
+    # Our daemons keep the multicast RIB themselves.
+    text = change(text,
+                  r"^(DEFSH \()(\w+, (?:no_)?ip_m(?:route_dist|ulticast)_)",
+                  r"\1VTYSH_PIMD|VTYSH_MSDPD|\2")
 
     # Our own table takes this name, and calls FRR's.
     return change(text, r"\bvtysh_init_cmd\b", "vtysh_init_frr_cmd")

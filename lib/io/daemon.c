@@ -10,6 +10,7 @@
 #include "lib/io/internal.h"
 #include "lib/io/loop.h"
 #include "lib/mgmt/mgmt.h"
+#include "lib/mrib/mrib.h"
 #include "lib/policy/lookup.h"
 
 FRR_COREMOD_SETUP(.name = "frr-mcast", .description = "multicast routing",
@@ -52,6 +53,7 @@ static void terminate(void)
 	zlog_notice("Terminating on signal");
 	frr_early_fini();
 	self->stop();
+	mrib_stop();
 	zebra_disconnect();
 	mgmt_finish();
 	policy_finish();
@@ -166,6 +168,7 @@ void daemon_main(const struct daemon *daemon, int argc, char **argv)
 	vrfs_init();
 	mgmt_preinit();
 	policy_init();
+	mrib_init();
 	daemon->init();
 	mgmt_init();
 
@@ -174,6 +177,7 @@ void daemon_main(const struct daemon *daemon, int argc, char **argv)
 		read_configuration();
 	frr_config_fork();
 	daemon->start();
+	mrib_start();
 	mgmt_start();
 	read_configuration();
 	frr_run(loop_master());

@@ -135,7 +135,7 @@ static void sort_hops(struct route *route)
 	route->hop_count = kept;
 }
 
-static bool route_equal(const struct route *a, const struct route *b)
+bool route_equal(const struct route *a, const struct route *b)
 {
 	if (a->hop_count != b->hop_count)
 		return false;

@@ -3,9 +3,7 @@
  * The route to an address, kept current by zebra's next-hop tracking. Watches
  * on one address share one registration. The default route counts.
  *
- * These are unicast routes. zebra 8.4 accepts a request to track in its
- * multicast table, but resolves only through routes that it has installed in
- * the kernel, which those never are.
+ * These are unicast routes. RPF uses those of lib/mrib/mrib.h.
  */
 #ifndef MCAST_IO_ROUTE_H
 #define MCAST_IO_ROUTE_H
@@ -31,6 +29,8 @@ struct route {
 	struct route_hop *hops;
 	size_t hop_count;
 };
+
+bool route_equal(const struct route *a, const struct route *b);
 
 PREDECL_DLIST(route_watches);
 

@@ -33,7 +33,7 @@ const struct live_vrf *live_vrf_named(const char *name);
 const struct live_vrf *live_vrf_next(const struct live_vrf *vrf);
 
 #define live_vrf_each(vrf)                                                     \
-	for (const struct live_vrf *vrf = live_vrf_default(); vrf;             \
+	for (const struct live_vrf *(vrf) = live_vrf_default(); (vrf);         \
 	     (vrf) = live_vrf_next(vrf))
 
 static inline bool vrf_name_is_default(const char *name)

@@ -6,6 +6,7 @@
  */
 #include <zebra.h>
 
+#include <lib/bfd.h>
 #include <lib/libfrr.h>
 #include <lib/stream.h>
 #include <lib/zclient.h>
@@ -115,6 +116,9 @@ static void end_listing(void)
 	vrfs_sweep();
 	routes_track_all();
 	interfaces_sweep();
+	if (zebra.client->bfd_integration)
+		bfd_client_sendmsg(zebra.client, ZEBRA_BFD_CLIENT_REGISTER,
+				   VRF_DEFAULT);
 
 	each_listener (listener)
 		if (listener->opaque_received)
@@ -217,6 +221,14 @@ static int read_opaque(ZAPI_CALLBACK_ARGS)
 	return 0;
 }
 
+static int read_bfd_replay(ZAPI_CALLBACK_ARGS)
+{
+	each_listener (listener)
+		if (listener->bfdd_started)
+			listener->bfdd_started();
+	return 0;
+}
+
 static void report_drained(void)
 {
 	each_listener (listener)
@@ -266,6 +278,7 @@ void zebra_connect(enum zebra_instance instance)
 		[ZEBRA_INTERFACE_ADDRESS_DELETE] = read_address,
 		[ZEBRA_VRF_ADD] = read_vrf,
 		[ZEBRA_NEXTHOP_UPDATE] = read_route,
+		[ZEBRA_BFD_DEST_REPLAY] = read_bfd_replay,
 		[ZEBRA_OPAQUE_MESSAGE] = read_opaque,
 	};
 
@@ -277,6 +290,11 @@ void zebra_connect(enum zebra_instance instance)
 	zclient_init(zebra.client, ZEBRA_ROUTE_PIM, instance, &daemon_privs);
 	timer_start(loop_timers(), &zebra.check, RETRY_INTERVAL,
 		    check_connection);
+}
+
+void zebra_enable_bfd(void)
+{
+	bfd_protocol_integration_init(zebra.client, loop_master());
 }
 
 void zebra_disconnect(void)

@@ -45,6 +45,9 @@ struct zebra_listener {
 	void (*vrf_added)(const struct live_vrf *vrf);
 	void (*vrf_removed)(const struct live_vrf *vrf);
 
+	/* bfdd has connected, and libfrr has told it of every session. */
+	void (*bfdd_started)(void);
+
 	/* Subscribes to one type of opaque message. */
 	uint32_t opaque_type;
 	void (*opaque_received)(const uint8_t *data, size_t length);
@@ -56,6 +59,9 @@ struct zebra_listener {
 void zebra_listen(const struct zebra_listener *listener);
 void zebra_connect(enum zebra_instance instance);
 void zebra_disconnect(void);
+
+/* After zebra_connect(): makes the sessions of libfrr's bfd.h work. */
+void zebra_enable_bfd(void);
 
 bool zebra_is_connected(void);
 

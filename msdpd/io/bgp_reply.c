@@ -2,40 +2,8 @@
 /* Reads the JSON of bgpd's show commands. */
 #include <zebra.h>
 
-#include <json-c/json.h>
-
+#include "lib/io/bgpd.h"
 #include "msdpd/io/bgp.h"
-
-static struct json_object *member(const struct json_object *object,
-				  const char *key)
-{
-	struct json_object *value = NULL;
-
-	json_object_object_get_ex(object, key, &value);
-	return value;
-}
-
-static struct json_object *element(const struct json_object *array,
-				   size_t index)
-{
-	if (!json_object_is_type(array, json_type_array))
-		return NULL;
-	return json_object_array_get_idx(array, index);
-}
-
-static const char *text(const struct json_object *object, const char *key)
-{
-	const char *value = json_object_get_string(member(object, key));
-
-	return value ? value : "";
-}
-
-static struct addr address(const struct json_object *object, const char *key)
-{
-	struct addr value;
-
-	return addr_parse(text(object, key), &value) ? value : ADDR_ANY;
-}
 
 /* Prepending repeats an AS, which says nothing more about who is closest. */
 static void append_as(struct bgp_path *path, uint32_t as)
@@ -52,8 +20,9 @@ static void read_as_path(struct bgp_path *path,
 {
 	struct json_object *segment, *as;
 
-	for (size_t i = 0; (segment = element(segments, i)); i++)
-		for (size_t j = 0; (as = element(member(segment, "list"), j));
+	for (size_t i = 0; (segment = reply_element(segments, i)); i++)
+		for (size_t j = 0;
+		     (as = reply_element(reply_member(segment, "list"), j));
 		     j++)
 			append_as(path, json_object_get_int64(as));
 }
@@ -61,18 +30,19 @@ static void read_as_path(struct bgp_path *path,
 static void read_best_path(struct bgp_path *path,
 			   const struct json_object *best)
 {
-	struct json_object *peer = member(best, "peer");
+	struct json_object *peer = reply_member(best, "peer");
 	struct msdp_route *route = &path->route;
 
 	/* A route that this router itself announces has the peer 0.0.0.0. */
-	route->advertiser = address(peer, "peerId");
+	route->advertiser = reply_address(peer, "peerId");
 	if (addr_is_any(route->advertiser))
 		return;
 	route->bgp = true;
-	route->external = strstr(text(peer, "type"), "external");
-	route->bgp_next_hop = address(element(member(best, "nexthops"), 0),
-				      "ip");
-	read_as_path(path, member(member(best, "aspath"), "segments"));
+	route->external = strstr(reply_text(peer, "type"), "external");
+	route->bgp_next_hop = reply_address(
+		reply_element(reply_member(best, "nexthops"), 0), "ip");
+	read_as_path(path,
+		     reply_member(reply_member(best, "aspath"), "segments"));
 }
 
 struct bgp_path bgp_read_path(const char *reply)
@@ -80,9 +50,10 @@ struct bgp_path bgp_read_path(const char *reply)
 	struct json_object *root = json_tokener_parse(reply), *entry;
 	struct bgp_path path = {};
 
-	for (size_t i = 0; (entry = element(member(root, "paths"), i)); i++)
-		if (json_object_get_boolean(
-			    member(member(entry, "bestpath"), "overall"))) {
+	for (size_t i = 0;
+	     (entry = reply_element(reply_member(root, "paths"), i)); i++)
+		if (json_object_get_boolean(reply_member(
+			    reply_member(entry, "bestpath"), "overall"))) {
 			read_best_path(&path, entry);
 			break;
 		}
@@ -93,8 +64,8 @@ struct bgp_path bgp_read_path(const char *reply)
 uint32_t bgp_read_neighbor_as(const char *reply, struct addr neighbor)
 {
 	struct json_object *root = json_tokener_parse(reply);
-	uint32_t as = json_object_get_int64(
-		member(member(root, addr_str(neighbor)), "remoteAs"));
+	uint32_t as = json_object_get_int64(reply_member(
+		reply_member(root, addr_str(neighbor)), "remoteAs"));
 
 	json_object_put(root);
 	return as;

@@ -3,7 +3,7 @@
 
 #include "lib/base/mtype.h"
 #include "lib/io/loop.h"
-#include "lib/io/route.h"
+#include "lib/mrib/mrib.h"
 #include "msdpd/io/bgp.h"
 #include "msdpd/io/mrib.h"
 
@@ -17,7 +17,7 @@ PREDECL_RBTREE_UNIQ(targets);
 struct target {
 	struct targets_item item;
 	struct mrib *mrib;
-	struct route_watch unicast;
+	struct mrib_watch route;
 	struct bgp_watch bgp;
 	struct timer patience;
 };
@@ -35,37 +35,45 @@ static int target_compare(const struct target *a, const struct target *b)
 
 DECLARE_RBTREE_UNIQ(targets, struct target, item, target_compare);
 
-static struct msdp_route by_next_hops(const struct route *unicast,
-				      struct addr rp)
+static struct msdp_route by_next_hops(const struct route *found, struct addr rp)
 {
 	struct msdp_route route = {
-		.next_hop_count = MIN(unicast->hop_count, MSDP_NEXT_HOPS_MAX),
+		.next_hop_count = MIN(found->hop_count, MSDP_NEXT_HOPS_MAX),
 	};
 
 	for (size_t i = 0; i < route.next_hop_count; i++) {
-		struct addr gateway = unicast->hops[i].gateway;
+		struct addr gateway = found->hops[i].gateway;
 
 		route.next_hops[i] = addr_is_any(gateway) ? rp : gateway;
 	}
 	return route;
 }
 
+/* Peer-RPF needs no reachable next hop, nor to wait for the RIB's copy. */
+static bool is_for_multicast_bgp(const struct mrib_watch *watch)
+{
+	if (watch->multicast && watch->route.hop_count)
+		return watch->route.type == ZEBRA_ROUTE_BGP;
+	return mrib_comes_first();
+}
+
 static void report(struct target *target)
 {
-	const struct route *unicast = route_watch_get(&target->unicast);
+	const struct route *found = mrib_watch_get(&target->route);
 	const struct bgp_answer *bgp = &target->bgp.answer;
 	struct addr rp = target->bgp.address;
 	struct msdp_route route;
 
 	timer_stop(loop_timers(), &target->patience);
-	if (bgp->multicast.route.bgp)
+	if (bgp->multicast.route.bgp && is_for_multicast_bgp(&target->route))
 		route = bgp->multicast.route;
-	else if (!unicast)
+	else if (!found)
 		return;
-	else if (unicast->type == ZEBRA_ROUTE_BGP && bgp->unicast.route.bgp)
+	else if (!target->route.multicast && found->type == ZEBRA_ROUTE_BGP &&
+		 bgp->unicast.route.bgp)
 		route = bgp->unicast.route;
 	else
-		route = by_next_hops(unicast, rp);
+		route = by_next_hops(found, rp);
 	msdp_set_route(target->mrib->msdp, rp, &route);
 }
 
@@ -79,9 +87,9 @@ static void patience_ended(struct timer *timer)
 	report(container_of(timer, struct target, patience));
 }
 
-static void unicast_changed(struct route_watch *watch)
+static void route_changed(struct mrib_watch *watch)
 {
-	struct target *target = container_of(watch, struct target, unicast);
+	struct target *target = container_of(watch, struct target, route);
 
 	bgp_watch_ask(&target->bgp);
 	if (!timer_running(&target->patience))
@@ -98,13 +106,13 @@ static void target_add(struct mrib *mrib, struct addr rp)
 	target->bgp.address = rp;
 	target->bgp.answered = bgp_answered;
 	targets_add(&mrib->targets, target);
-	route_watch_start(&target->unicast, mrib->vrf->id, rp, unicast_changed);
-	unicast_changed(&target->unicast);
+	mrib_watch_start(&target->route, mrib->vrf, rp, route_changed);
+	route_changed(&target->route);
 }
 
 static void target_delete(struct target *target)
 {
-	route_watch_stop(&target->unicast);
+	mrib_watch_stop(&target->route);
 	bgp_watch_stop(&target->bgp);
 	timer_stop(loop_timers(), &target->patience);
 	targets_del(&target->mrib->targets, target);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The peer-RPF route to each RP (RFC 3618 10.1): multicast BGP's if there is
- * one, and otherwise zebra's unicast route, with bgpd's details of it.
+ * The peer-RPF route to each RP (RFC 3618 10.1): that of the multicast RIB,
+ * with bgpd's details of it.
  */
 #ifndef MCAST_MSDPD_IO_MRIB_H
 #define MCAST_MSDPD_IO_MRIB_H

@@ -82,6 +82,7 @@ void pim_cli_init(void)
 	pim_interface_commands_init();
 	pim_missing_commands_init();
 	pim_rp_commands_init();
+	pim_routing_commands_init();
 	pim_show_instance_init();
 	pim_show_links_init();
 	pim_show_mroute_init();

@@ -31,6 +31,8 @@ static inline struct router *pim_router_named(const char *keyword)
 
 /* An edit whose paths start at the instance of the enclosing VRF. */
 struct edit *edit_instance(struct vty *vty, const char *af);
+/* The same for the port of the enclosing interface. */
+struct edit *edit_port(struct vty *vty, const char *af);
 
 void pim_cli_init(void);
 
@@ -41,6 +43,7 @@ void pim_interface_commands_init(void);
 void pim_missing_commands_init(void);
 void pim_rp_commands_init(void);
 void pim_show_rp_init(void);
+void pim_routing_commands_init(void);
 void pim_show_links_init(void);
 void pim_show_routes_init(void);
 void pim_show_mroute_init(void);

@@ -26,7 +26,7 @@
 	"Derive the holdtime from the interval\n"                              \
 	"A message holds for this many intervals and a half\n"
 
-static struct edit *edit_port(struct vty *vty, const char *af)
+struct edit *edit_port(struct vty *vty, const char *af)
 {
 	struct edit *edit = edit_begin(vty);
 

@@ -23,16 +23,15 @@ static int ignore(struct vty *vty, int argc, struct cmd_token *argv[])
 }
 
 DEFUN_HIDDEN(missing_on_interface, missing_on_interface_cmd,
-	     "[no] <ip|ipv6> pim <active-active|bfd> [WORD [WORD [WORD]]]",
-	     NO_STR AF_STR PIM_STR MISSING_STR MISSING_STR MISSING_STR
-	     MISSING_STR MISSING_STR)
+	     "[no] <ip|ipv6> pim active-active",
+	     NO_STR AF_STR PIM_STR MISSING_STR)
 {
 	return ignore(vty, argc, argv);
 }
 
 DEFUN_HIDDEN(missing_in_instance, missing_in_instance_cmd,
-	     "[no] <ip|ipv6> <pim <mlag|send-v6-secondary>|ssmpingd> [WORD]",
-	     NO_STR AF_STR PIM_STR MISSING_STR MISSING_STR MISSING_STR
+	     "[no] <ip|ipv6> <pim mlag|ssmpingd> [WORD]",
+	     NO_STR AF_STR PIM_STR MISSING_STR MISSING_STR
 	     MISSING_STR)
 {
 	return ignore(vty, argc, argv);

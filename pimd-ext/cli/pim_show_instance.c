@@ -51,7 +51,8 @@ static bool hop_is_chosen(const struct pim_rpf *rpf,
 		    rpf->choices[i]->iface->link->ifindex == hop->ifindex &&
 		    neighbor_has_address(rpf->choices[i], hop->gateway))
 			return true;
-	return iface && iface->link->ifindex == hop->ifindex &&
+	return iface &&
+	       (!hop->ifindex || iface->link->ifindex == hop->ifindex) &&
 	       (addr_is_any(hop->gateway) ||
 		addr_equal(hop->gateway, rpf->next_hop));
 }
@@ -70,9 +71,12 @@ static void add_next_hops(struct show *show, const struct router *router,
 	for (size_t i = 0; i < rpf->route.next_hop_count; i++) {
 		const struct pim_next_hop *hop = &rpf->route.next_hops[i];
 
-		row.interface = ifindex2ifname(hop->ifindex, router->vrf->id);
 		row.gateway = addr_str_in(router->family, hop->gateway);
 		row.chosen = hop_is_chosen(rpf, hop);
+		row.interface = row.chosen && !hop->ifindex
+					? pim_slot_name(rpf->pim, rpf->slot)
+					: ifindex2ifname(hop->ifindex,
+							 router->vrf->id);
 		show_row(show, &row);
 	}
 }

@@ -4,6 +4,8 @@
 
 #include <lib/json.h>
 
+#include "pimd-ext/io/bfd.h"
+
 #include "pimd-ext/cli/pim_show_links_clippy.c"
 
 /* RFC 7761 4.11, for a Hello that gives none. */
@@ -18,6 +20,7 @@ struct neighbor_row {
 	msec_t expires;
 	struct pim_hello hello;
 	bool has_address_list;
+	const char *bfd;
 	char address_text[INET6_ADDRSTRLEN];
 };
 
@@ -47,6 +50,7 @@ static const struct show_column neighbor_detail_columns[] = {
 		 "propagationDelay"),
 	NEIGHBOR(hello.override_interval, "Override interval (ms)",
 		 "overrideInterval"),
+	NEIGHBOR(bfd, "BFD", "status", .within = "peerBfdInfo"),
 	OPTION(has_address_list, "Sends Address List",
 	       "helloOptionAddressList"),
 	OPTION(hello.has_dr_priority, "Sends DR Priority",
@@ -77,6 +81,9 @@ static void describe_neighbor(struct neighbor_row *row,
 	row->uptime = pim_age(pim, neighbor->since);
 	row->expires = timer_remaining(pim->timers, &neighbor->liveness);
 	row->has_address_list = neighbor->secondary_count > 0;
+	row->bfd = bfd_state(neighbor);
+	if (!row->bfd && port_of(neighbor->iface)->bfd_enabled)
+		row->bfd = "unknown";
 	row->hello = neighbor->hello;
 	if (!row->hello.has_holdtime)
 		row->hello.holdtime = DEFAULT_HOLDTIME;

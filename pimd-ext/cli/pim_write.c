@@ -36,6 +36,7 @@ static const struct setting instance_switches[] = {
 };
 
 static const struct setting port_settings[] = {
+	{ "pim bfd profile", "bfd/profile" },
 	{ "pim drpriority", "dr-priority" },
 	{ "pim use-source", "primary-address" },
 	{ "pim propagation-delay", "propagation-delay" },
@@ -184,6 +185,8 @@ static void write_instance(const struct writer *out,
 			write_line(out, at->words);
 	write_modes(out, tree_find(instance, "sm"));
 	write_settings(out, instance, instance_settings);
+	if (tree_bool(instance, "send-v6-secondary", false))
+		write_line(out, "pim send-v6-secondary");
 	if (probe || tree_changed(instance, "register/suppression-time"))
 		write_line(out, "pim register-suppress-time",
 			   { "",
@@ -244,6 +247,8 @@ static void write_port(const struct writer *out, const struct lyd_node *port)
 		vty_out(out->vty, " no %s pim bsm\n", out->af);
 	if (!tree_bool(port, "unicast-bootstrap", true))
 		vty_out(out->vty, " no %s pim unicast-bsm\n", out->af);
+	if (tree_bool(port, "bfd/enabled", false))
+		write_line(out, "pim bfd");
 	write_settings(out, port, port_settings);
 	tree_each (route, port, "static-route")
 		write_static_route(out, route);

@@ -3,6 +3,7 @@
 
 #include "lib/io/loop.h"
 #include "lib/io/zebra.h"
+#include "pimd-ext/io/bfd.h"
 #include "pimd-ext/io/debug.h"
 #include "pimd-ext/io/pim_host.h"
 #include "pimd-ext/io/pim_socket.h"
@@ -198,6 +199,7 @@ void routers_on_pim_event(void (*handler)(struct router *router,
 
 static void pass_event(void *host, const struct pim_event *event)
 {
+	bfd_follow(event);
 	if (event_handler)
 		event_handler(host, event);
 }

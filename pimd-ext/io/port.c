@@ -7,12 +7,15 @@
 
 #include "lib/base/mtype.h"
 #include "lib/io/zebra.h"
+#include "pimd-ext/io/bfd.h"
 #include "pimd-ext/io/kernel.h"
 #include "pimd-ext/io/pim_socket.h"
 #include "pimd-ext/io/port.h"
 
 DEFINE_MTYPE_STATIC(MCAST, PORT, "Multicast interface");
 DEFINE_MTYPE_STATIC(MCAST, PORT_ADDRESSES, "Multicast interface addresses");
+
+#define ADDRESSES_TO_LEND 8
 
 struct port *port_find(struct router *router, const char *name)
 {
@@ -76,6 +79,8 @@ void port_configure_pim(struct port *port, const struct port_pim_config *config)
 				.iface = port->pim,
 			});
 	port->pim_enabled = enabled;
+	port_configure_bfd(port, config && config->bfd,
+			   config ? config->bfd_profile : NULL);
 	port->has_pim_settings = config != NULL;
 	port->use_source = config ? config->use_source : ADDR_ANY;
 }
@@ -99,6 +104,54 @@ static void read_addresses(struct link *link, const struct interface *ifp,
 		link->addresses[i] = (struct link_address){ found[i].local,
 							    found[i].subnet };
 	XFREE(MTYPE_TMP, found);
+}
+
+static void read_ipv6_addresses(struct link *link, const struct interface *ifp)
+{
+	struct zebra_address found[LINK_IPV6_ADDRESSES];
+	size_t count = ifp ? zebra_addresses(ifp, AF_INET6, found,
+					     array_size(found))
+			   : 0;
+
+	link->ipv6_address_count = MIN(count, array_size(found));
+	for (size_t i = 0; i < link->ipv6_address_count; i++)
+		link->ipv6_addresses[i] = found[i].local;
+}
+
+/* In a VRF, its device is the loopback. */
+static struct addr loopback_address(struct vrf *vrf)
+{
+	struct zebra_address found[ADDRESSES_TO_LEND];
+	struct interface *ifp;
+
+	FOR_ALL_INTERFACES (vrf, ifp) {
+		size_t count;
+
+		if (!if_is_loopback(ifp))
+			continue;
+		count = zebra_addresses(ifp, AF_INET, found, array_size(found));
+		for (size_t i = 0; i < MIN(count, array_size(found)); i++)
+			if (addr_is_unicast(found[i].local))
+				return found[i].local;
+	}
+	return ADDR_ANY;
+}
+
+/* As in FRR, a link that has only IPv6 addresses uses the loopback's. */
+static void borrow_address(struct link *link, const struct interface *ifp)
+{
+	struct addr address;
+
+	read_ipv6_addresses(link, ifp);
+	link->unnumbered = !link->address_count && link->ipv6_address_count;
+	address = link->unnumbered ? loopback_address(ifp->vrf) : ADDR_ANY;
+	if (addr_is_any(address))
+		return;
+	link->addresses = XMALLOC(MTYPE_PORT_ADDRESSES,
+				  sizeof(*link->addresses));
+	*link->addresses =
+		(struct link_address){ address, addr_to_host_prefix(address) };
+	link->address_count = 1;
 }
 
 static struct addr choose_primary(const struct port *port)
@@ -173,6 +226,7 @@ static void follow(struct port *port, const struct interface *ifp)
 	struct link *link = &port->link;
 	int family = port->router->family;
 	bool alive = ifp && if_is_operative(ifp);
+	struct addr old_primary = link->primary;
 
 	if (link->up && (!alive || ifp->ifindex != link->ifindex))
 		detach(port, false);
@@ -181,6 +235,8 @@ static void follow(struct port *port, const struct interface *ifp)
 	link->loopback = ifp && if_is_loopback(ifp);
 	link->mtu = !ifp ? 0 : family == AF_INET ? ifp->mtu : ifp->mtu6;
 	read_addresses(link, ifp, family);
+	if (family == AF_INET)
+		borrow_address(link, ifp);
 	link->primary = choose_primary(port);
 
 	if (!alive || !is_in_use(port) || addr_is_any(link->primary)) {
@@ -192,6 +248,8 @@ static void follow(struct port *port, const struct interface *ifp)
 	}
 	pim_iface_link_changed(port->pim);
 	membership_port_link_changed(port->membership);
+	if (!addr_equal(link->primary, old_primary))
+		bfd_link_changed(port);
 }
 
 static const struct interface *interface_of(const struct port *port)
@@ -213,6 +271,15 @@ void port_refresh(struct port *port, const struct interface *ifp)
 			follow(waiting, interface_of(waiting));
 }
 
+void ports_borrow_again(struct router *router)
+{
+	struct port *port;
+
+	frr_each (ports, &router->ports, port)
+		if (port->link.unnumbered)
+			port_refresh(port, interface_of(port));
+}
+
 void port_restart(struct port *port)
 {
 	if (port->link.up)
@@ -232,6 +299,7 @@ void port_free(struct port *port)
 	if (port->link.up)
 		detach(port, true);
 	membership_port_free(port->membership);
+	port_stop_bfd(port);
 	pim_iface_free(port->pim);
 	ports_del(&port->router->ports, port);
 	XFREE(MTYPE_PORT_ADDRESSES, port->link.addresses);

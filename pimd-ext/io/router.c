@@ -7,6 +7,7 @@
 #include "lib/io/loop.h"
 #include "lib/io/zebra.h"
 #include "lib/mgmt/mgmt.h"
+#include "pimd-ext/io/bfd.h"
 #include "pimd-ext/io/kernel.h"
 #include "pimd-ext/io/pim_host.h"
 #include "pimd-ext/io/pim_socket.h"
@@ -112,6 +113,8 @@ static void follow_interface(const struct interface *ifp, bool exists)
 			continue;
 		if (port)
 			port_refresh(port, exists ? ifp : NULL);
+		if (if_is_loopback(ifp))
+			ports_borrow_again(router);
 		trackers_addresses_changed(router->trackers);
 	}
 }
@@ -140,7 +143,7 @@ static void router_new(const struct live_vrf *vrf, int family)
 	ports_init(&router->ports);
 	router->pim = pim_new(router->family, loop_timers(), seed,
 			      &pim_host_ops, router);
-	router->trackers = trackers_new(router->pim, router->vrf->id);
+	router->trackers = trackers_new(router->pim, router->vrf);
 	router->membership = membership_io_new(router->family, loop_timers(),
 					       &membership_ops, router);
 	if (router->family == AF_INET)
@@ -207,12 +210,14 @@ void routers_start(void)
 		daemon_fail("%s", fault);
 	zebra_listen(&listener);
 	zebra_connect(ZEBRA_INSTANCE_PIMD);
+	bfd_start();
 }
 
 void routers_stop(void)
 {
 	while (routers_count(&routers))
 		router_free(routers_first(&routers));
+	bfd_stop();
 }
 
 static void use_in_static_route(struct router *router, const char *name)

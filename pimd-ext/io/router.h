@@ -34,6 +34,11 @@ struct port {
 	struct pim_iface *pim;
 	struct membership_port *membership;
 
+	bool bfd_enabled;
+	char *bfd_profile;
+	/* A Hello for neighbours that BFD may have made drop us. */
+	struct timer bfd_greeting;
+
 	/* The kernel's number for it, or -1. */
 	int vif;
 	/* Holds the membership of ALL-PIM-ROUTERS while there is a vif. */
@@ -90,6 +95,8 @@ struct port_pim_config {
 	const char *name;
 	bool enabled;
 	struct addr use_source;
+	bool bfd;
+	const char *bfd_profile;
 	struct pim_iface_config config;
 };
 

@@ -2,8 +2,8 @@
 #include <zebra.h>
 
 #include "lib/base/mtype.h"
-#include "lib/io/route.h"
 #include "lib/io/zebra.h"
+#include "lib/mrib/mrib.h"
 #include "pimd-ext/io/debug.h"
 #include "pimd-ext/io/trackers.h"
 #include "pimd-ext/pim/state.h"
@@ -14,7 +14,7 @@ PREDECL_RBTREE_UNIQ(tracker_tree);
 
 struct trackers {
 	struct pim *pim;
-	vrf_id_t vrf_id;
+	const struct live_vrf *vrf;
 	struct tracker_tree_head tree;
 };
 
@@ -22,7 +22,7 @@ struct tracker {
 	struct tracker_tree_item in_tree;
 	struct trackers *owner;
 	struct addr address;
-	struct route_watch watch;
+	struct mrib_watch watch;
 };
 
 static int tracker_compare(const struct tracker *a, const struct tracker *b)
@@ -45,15 +45,15 @@ static bool is_local(const struct tracker *tracker)
 {
 	struct prefix host = addr_to_host_prefix(tracker->address);
 	const struct interface *ifp = if_lookup_address_local(
-		&host.u.prefix, host.family, tracker->owner->vrf_id);
+		&host.u.prefix, host.family, tracker->owner->vrf->id);
 
 	return ifp && if_is_up(ifp);
 }
 
-static void pass_route(struct route_watch *watch)
+static void pass_route(struct mrib_watch *watch)
 {
 	struct tracker *tracker = container_of(watch, struct tracker, watch);
-	const struct route *route = route_watch_get(watch);
+	const struct route *route = mrib_watch_get(watch);
 	struct pim_next_hop hops[MULTIPATH_NUM];
 	struct pim_unicast_route answer = { .next_hops = hops };
 
@@ -70,7 +70,7 @@ static void pass_route(struct route_watch *watch)
 	answer.local = is_local(tracker);
 	/* An unnumbered link reaches its hosts by a route for each. */
 	answer.connected = route->type == ZEBRA_ROUTE_CONNECT ||
-			   is_host_route(&route->prefix);
+			   (!watch->multicast && is_host_route(&route->prefix));
 	answer.preference = route->distance;
 	answer.metric = route->metric;
 	if (debugging(tracker->owner->pim->family, DEBUG_ROUTES))
@@ -81,12 +81,12 @@ static void pass_route(struct route_watch *watch)
 	pim_set_unicast_route(tracker->owner->pim, tracker->address, &answer);
 }
 
-struct trackers *trackers_new(struct pim *pim, vrf_id_t vrf_id)
+struct trackers *trackers_new(struct pim *pim, const struct live_vrf *vrf)
 {
 	struct trackers *trackers = XCALLOC(MTYPE_TRACKER, sizeof(*trackers));
 
 	trackers->pim = pim;
-	trackers->vrf_id = vrf_id;
+	trackers->vrf = vrf;
 	tracker_tree_init(&trackers->tree);
 	return trackers;
 }
@@ -104,8 +104,7 @@ void trackers_start(struct trackers *trackers, struct addr address)
 	tracker->owner = trackers;
 	tracker->address = address;
 	tracker_tree_add(&trackers->tree, tracker);
-	route_watch_start(&tracker->watch, trackers->vrf_id, address,
-			  pass_route);
+	mrib_watch_start(&tracker->watch, trackers->vrf, address, pass_route);
 	pass_route(&tracker->watch);
 }
 
@@ -113,7 +112,7 @@ void trackers_stop(struct trackers *trackers, struct addr address)
 {
 	struct tracker *tracker = tracker_find(trackers, address);
 
-	route_watch_stop(&tracker->watch);
+	mrib_watch_stop(&tracker->watch);
 	tracker_tree_del(&trackers->tree, tracker);
 	XFREE(MTYPE_TRACKER, tracker);
 }

@@ -3,11 +3,12 @@
 #ifndef MCAST_IO_TRACKERS_H
 #define MCAST_IO_TRACKERS_H
 
+#include "lib/io/vrf.h"
 #include "pimd-ext/pim/pim.h"
 
 struct trackers;
 
-struct trackers *trackers_new(struct pim *pim, vrf_id_t vrf_id);
+struct trackers *trackers_new(struct pim *pim, const struct live_vrf *vrf);
 
 /* After pim_free(), which stops them all. */
 void trackers_free(struct trackers *trackers);

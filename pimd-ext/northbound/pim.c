@@ -31,7 +31,7 @@ const struct lyd_node *pim_instance(const struct lyd_node *node,
 
 static const struct mgmt_model models[] = {
 	{ "ietf-pim-base",
-	  MGMT_LIST("intf-dr-priority", "intf-hello-holdtime",
+	  MGMT_LIST("bfd", "intf-dr-priority", "intf-hello-holdtime",
 		    "intf-hello-interval", "intf-hello-multiplier",
 		    "intf-jp-holdtime", "intf-jp-interval",
 		    "intf-jp-multiplier", "intf-override-interval",

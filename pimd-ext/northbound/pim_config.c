@@ -104,6 +104,8 @@ read_port(const struct lyd_node *port, const struct lyd_node *instance, int af)
 	config.bsr_border = !tree_bool(port, "bootstrap", true);
 	config.unicast_bootstrap = tree_bool(port, "unicast-bootstrap", true);
 
+	config.ipv6_secondaries = tree_bool(instance, "send-v6-secondary",
+					    false);
 	config.neighbor_filter = read_policy(port, "neighbor-policy", af);
 	config.max_neighbors = tree_uint(port, "neighbor-limit",
 					 config.max_neighbors);
@@ -181,6 +183,8 @@ static struct port_pim_config *read_ports(const struct lyd_node *pim,
 				.enabled = tree_find(port, "sm") != NULL,
 				.use_source = tree_addr(port,
 							"primary-address"),
+				.bfd = tree_bool(port, "bfd/enabled", false),
+				.bfd_profile = tree_str(port, "bfd/profile"),
 				.config = read_port(port, instance, family->af),
 			};
 	}
@@ -257,6 +261,10 @@ static bool check_instance(const struct lyd_node *instance,
 {
 	const struct pim_family *family = pim_family_of(instance);
 
+	if (family->af == AF_INET6 &&
+	    tree_changed(instance, "send-v6-secondary"))
+		return mgmt_refuse(error, instance,
+				   "send-v6-secondary is for IPv4");
 	return pim_rp_config_check(instance, error) &&
 	       pim_check_address(tree_find(instance, "register/source-address"),
 				 family, "The source of Registers", error) &&

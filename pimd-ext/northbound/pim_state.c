@@ -2,6 +2,7 @@
 /* PIM's operational state but for routes: statistics, RPs and interfaces. */
 #include "pimd-ext/northbound/pim.h"
 
+#include "pimd-ext/io/bfd.h"
 #include "pimd-ext/northbound/pim_view.h"
 
 #define COUNTER(path, member) STATE_FIELD(path, struct pim_counters, member)
@@ -96,6 +97,7 @@ static void add_neighbor(struct lyd_node *port, const struct pim *pim,
 	pim_state_timer(node, "expiration", pim,
 			timer_deadline(&neighbor->liveness));
 	pim_state_up_time(node, pim, neighbor->since);
+	state_str(node, "bfd-state", bfd_state(neighbor));
 	if (hello->has_dr_priority)
 		state_uint(node, "dr-priority", hello->dr_priority);
 	if (hello->has_generation_id)

@@ -137,6 +137,8 @@ struct pim_iface_config {
 	uint16_t override_interval;
 	/* Set the T bit, which lets the link do without join suppression. */
 	bool tracking_support;
+	/* Lists IPv6 addresses in IPv4 Hellos even if the link is numbered. */
+	bool ipv6_secondaries;
 
 	/* The routers that may become neighbours, asked about as sources. */
 	const struct policy *neighbor_filter;

@@ -33,16 +33,21 @@ static void encode(const struct pim_iface *iface, struct wire_writer *out,
 	};
 
 	pim_encode_hello(out, &hello);
-	if (!holdtime || !link->address_count)
+	if (!holdtime)
 		return;
 
 	secondaries = XCALLOC(MTYPE_TMP,
-			      link->address_count * sizeof(*secondaries));
+			      (link->address_count + 1) * sizeof(*secondaries));
 	for (size_t i = 0; i < link->address_count; i++)
 		if (!addr_equal(link->addresses[i].local, iface->address))
 			secondaries[count++] = link->addresses[i].local;
 	pim_encode_address_list(out, secondaries, count);
 	XFREE(MTYPE_TMP, secondaries);
+
+	/* Beyond the RFC, for neighbours whose routes have IPv6 next hops. */
+	if (link->unnumbered || config->ipv6_secondaries)
+		pim_encode_address_list(out, link->ipv6_addresses,
+					link->ipv6_address_count);
 }
 
 /* Returns a digest of the message. */

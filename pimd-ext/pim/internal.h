@@ -80,7 +80,6 @@ void pim_hello_start(struct pim_iface *iface, struct addr address);
 void pim_hello_stop(struct pim_iface *iface);
 /* To follow a change of configuration or addresses. */
 void pim_hello_update(struct pim_iface *iface);
-void pim_hello_trigger(struct pim_iface *iface);
 void pim_hello_send(struct pim_iface *iface);
 
 /* neighbor.c */

@@ -152,6 +152,9 @@ void pim_iface_free(struct pim_iface *iface);
 void pim_receive(struct pim *pim, struct pim_iface *iface,
 		 const struct pim_packet *packet);
 
+/* Sends a Hello soon, on an interface that has neighbours. */
+void pim_hello_trigger(struct pim_iface *iface);
+
 /* Drops a neighbour at once, as when BFD has found it dead. */
 void pim_neighbor_fail(struct pim_neighbor *neighbor);
 

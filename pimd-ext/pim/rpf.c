@@ -21,12 +21,16 @@ struct choices {
 	size_t count;
 };
 
-static struct pim_iface *running_iface(struct pim *pim, int ifindex)
+/* A hop without an ifindex is on the link of the neighbour that it names. */
+static struct pim_iface *running_iface(struct pim *pim,
+				       const struct pim_next_hop *hop)
 {
 	struct pim_iface *iface;
 
 	frr_each (pim_ifaces, &pim->ifaces, iface)
-		if (iface->slot != SLOT_NONE && iface->link->ifindex == ifindex)
+		if (iface->slot != SLOT_NONE &&
+		    (hop->ifindex ? iface->link->ifindex == hop->ifindex
+				  : !!pim_neighbor_owning(iface, hop->gateway)))
 			return iface;
 	return NULL;
 }
@@ -43,8 +47,12 @@ static struct path path_through(const struct pim_rpf *rpf,
 	};
 
 	path.neighbor = pim_neighbor_owning(iface, path.next_hop);
-	/* A route to an interface alone is one over a point-to-point link. */
-	if (!path.neighbor && direct && !connected &&
+	/*
+	 * A route to an interface alone, or by a next hop of the other family,
+	 * is taken for one over a point-to-point link.
+	 */
+	if (!path.neighbor &&
+	    (direct ? !connected : addr_family(gateway) != rpf->pim->family) &&
 	    pim_neighbors_count(&iface->neighbors) == 1)
 		path.neighbor = pim_neighbors_first(&iface->neighbors);
 	return path;
@@ -78,7 +86,7 @@ static struct path choose_path(const struct pim_rpf *rpf,
 
 	for (size_t i = 0; i < MIN(route->next_hop_count, MULTIPATH_NUM); i++) {
 		const struct pim_next_hop *hop = &route->next_hops[i];
-		struct pim_iface *iface = running_iface(rpf->pim, hop->ifindex);
+		struct pim_iface *iface = running_iface(rpf->pim, hop);
 		struct path path;
 
 		if (!iface)

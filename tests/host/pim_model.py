@@ -6,10 +6,11 @@ import re
 import subprocess
 
 FEATURES = {
-    "ietf-pim-base": "intf-dr-priority,intf-hello-holdtime,"
+    "ietf-pim-base": "bfd,intf-dr-priority,intf-hello-holdtime,"
     "intf-hello-interval,intf-hello-multiplier,intf-jp-holdtime,"
     "intf-jp-interval,intf-jp-multiplier,intf-override-interval,"
     "intf-propagation-delay",
+    "ietf-bfd-types": "",
     "ietf-pim-rp": "bsr,bsr-election-state,candidate-interface,"
     "candidate-ipv4,candidate-ipv6,static-rp-override",
     "ietf-pim-sm": "spt-switch-infinity,spt-switch-policy",
@@ -39,7 +40,7 @@ class Model:
 
     def __init__(self, top, ietf, features=FEATURES, ours="pim"):
         self.command = [
-            "yanglint", "-p", ietf, "--present",
+            "yanglint", "-p", ietf, "-p", top / "yang", "--present",
             *(f"-F{name}:{words}" for name, words in features.items()),
             *(ietf / f"{name}.yang" for name in
               ("ietf-routing", "ietf-ip", "iana-if-type", *features)),

@@ -380,8 +380,7 @@ def test_vtysh_saves_what_a_restart_restores(console, router):
 
 
 @pytest.mark.parametrize("line", [
-    " ip pim bfd", " ip pim bfd profile fast", " ip pim active-active",
-    "ip pim mlag peer role primary",
+    " ip pim active-active", "ip pim mlag peer role primary",
     "ipv6 ssmpingd", "debug pim trace detail", "debug pim nht rp"])
 def test_what_we_lack_says_so(console, line):
     with pytest.raises(CommandError, match="Not supported by this pimd"):
@@ -390,8 +389,8 @@ def test_what_we_lack_says_so(console, line):
 
 
 def test_a_file_loads_past_what_we_lack(console, router):
-    text = ("interface to-host\n ip pim bfd\n ip pim sm\n!\nip ssmpingd\n"
-            "ip pim rp 192.0.2.1\n")
+    text = ("interface to-host\n ip pim active-active\n ip pim sm\n!\n"
+            "ip ssmpingd\nip pim rp 192.0.2.1\n")
     output = router.run(*router.vtysh_command("-f", "/dev/stdin"), stdin=text)
     assert output.count("Not supported by this pimd") == 2
     assert sorted(console.lines()) == [" ip pim", "ip pim rp 192.0.2.1"]

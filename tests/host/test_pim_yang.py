@@ -80,6 +80,7 @@ def full_instance(version, address, groups):
         ":jp-interval": 11, ":keepalive-period": 12,
         ":rp-keepalive-period": 13, ":read-batch": 3,
         ":route-limit": 14,
+        **({":send-v6-secondary": True} if version == 4 else {}),
         ":unwanted-flow-limit": 15,
         ":register": {"suppression-time": 16, "probe-time": 2,
                       "source-address": address, "accept-policy": "A"},
@@ -98,6 +99,7 @@ EVERYTHING = document(
             ":bootstrap": False, ":unicast-bootstrap": False,
             ":neighbor-policy": "F", ":neighbor-limit": 6,
             ":primary-address": "10.255.0.1",
+            "bfd": {"enabled": True, "frr-mcast-pim:profile": "P"},
             ":boundary-policy": "B", ":outgoing-boundary-policy": "O"}),
         entry(6, {"hello-multiplier": 3, "hello-interval": "not-set",
                   "jp-multiplier": 7})],
@@ -171,7 +173,6 @@ def on_port(content, name="to-host"):
     "embedded-rp": document([entry(4, {"ietf-pim-rp:rp": {
         "frr-mcast-pim:embedded-rp": {"enabled": [None]}}})]),
     "graceful-restart": document([entry(4, {"graceful-restart": {}})]),
-    "bfd": on_port({"bfd": {}}),
     "at least 1": on_port({"hello-multiplier": 0}),
     "range": on_port({"propagation-delay": 32768}),
     "one word": on_port({":neighbor-policy": "two words"}),

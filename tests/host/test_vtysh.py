@@ -120,8 +120,8 @@ def test_no_command_of_ours_repeats_one_of_vtysh(vtysh):
     ("route-map m permit 10", ["zebra", "bgpd", "ripd"]),
     ("route-map m permit 10; description text", ["zebra", "bgpd", "ripd"]),
     ("router bgp 64500", ["bgpd"]),
-    ("ip mroute 192.0.2.0/24 198.51.100.1", ["staticd"]),
-    ("ip multicast rpf-lookup-mode mrib-only", ["zebra"]),
+    ("ip mroute 192.0.2.0/24 198.51.100.1", ["staticd", *OURS]),
+    ("ip multicast rpf-lookup-mode mrib-only", ["zebra", *OURS]),
 ])
 def test_configuration_goes_to(vtysh, daemons, script, expected):
     lines = script.split("; ")

@@ -95,8 +95,8 @@ def relocate(statement: Statement, prefix: str, copied: str) -> str:
     """
     keyword, text = statement.keyword, statement.argument
     if keyword in ("type", "uses", "base", "if-feature"):
-        foreign = ":" in text or (keyword == "type" and BUILT_IN.fullmatch(text))
-        return text if foreign else f"{prefix}:{text}"
+        built_in = keyword == "type" and BUILT_IN.fullmatch(text)
+        return text if built_in or ":" in text else f"{prefix}:{text}"
     if text.startswith(INSTANCE):
         below = re.sub(copied, "own:", text.removeprefix(PIM))
         return f"{PIM}/own:vrf{below}"

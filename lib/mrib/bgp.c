@@ -1,0 +1,196 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Copies BGP's multicast families. bgpd tells of no change, so each round asks
+ * for the versions of its tables, and reads those that have a new one.
+ */
+#include <zebra.h>
+
+#include "lib/base/mtype.h"
+#include "lib/io/bgpd.h"
+#include "lib/mrib/internal.h"
+
+#define ROUND_INTERVAL SECONDS(1)
+#define REPLY_MAX (16 << 20)
+
+#define EXTERNAL_DISTANCE 20
+#define INTERNAL_DISTANCE 200
+
+static struct family {
+	int af;
+	const char *word;
+	/* bgpd's summary of each VRF: the one last acted on, and the latest. */
+	struct json_object *known;
+	struct json_object *latest;
+} families[] = { { .af = AF_INET, .word = "ipv4" },
+		 { .af = AF_INET6, .word = "ipv6" } };
+
+static void answered(const char *reply);
+
+static struct bgpd_link bgpd = { .reply_max = REPLY_MAX, .answered = answered };
+static struct timer next_round;
+
+/* What the question is about. Without a VRF, it is for the summary. */
+static struct family *family;
+static char vrf_name[VRF_NAMSIZ + 1];
+
+static bool is_set(const struct json_object *object, const char *key)
+{
+	return json_object_get_boolean(reply_member(object, key));
+}
+
+/* Returns whether it is a path that a neighbour sent and BGP chose. */
+static bool read_path(const struct json_object *entry, struct mrib_path *path)
+{
+	struct json_object *hops = reply_member(entry, "nexthops");
+
+	*path = (struct mrib_path){
+		.type = ZEBRA_ROUTE_BGP,
+		.distance = strcmp(reply_text(entry, "pathFrom"), "external")
+				    ? INTERNAL_DISTANCE
+				    : EXTERNAL_DISTANCE,
+		.metric = json_object_get_int64(reply_member(entry, "metric")),
+		.gateway = reply_address(reply_element(hops, 0), "ip"),
+	};
+	if (addr_is_any(path->gateway))
+		path->gateway = reply_address(reply_element(hops, 1), "ip");
+	return (is_set(entry, "bestpath") || is_set(entry, "multipath")) &&
+	       !addr_is_any(reply_address(entry, "peerId")) &&
+	       addr_is_unicast(path->gateway) &&
+	       str2prefix(reply_text(entry, "network"), &path->prefix) &&
+	       path->prefix.family == family->af;
+}
+
+static void read_table(const struct live_vrf *vrf, const char *reply)
+{
+	struct json_object *root = json_tokener_parse(reply), *entry;
+	struct json_object *routes = reply_member(root, "routes");
+	struct mrib_path *paths = NULL;
+	size_t count = 0, capacity = 0;
+
+	if (json_object_is_type(routes, json_type_object)) {
+		json_object_object_foreach (routes, prefix, entries) {
+			for (size_t i = 0; (entry = reply_element(entries, i));
+			     i++) {
+				if (count == capacity) {
+					capacity = 2 * capacity + 1;
+					paths = XREALLOC(
+						MTYPE_TMP, paths,
+						capacity * sizeof(*paths));
+				}
+				count += read_path(entry, &paths[count]);
+			}
+			(void)prefix;
+		}
+	}
+	mrib_replace(vrf, family->af, ZEBRA_ROUTE_BGP, paths, count);
+	XFREE(MTYPE_TMP, paths);
+	json_object_put(root);
+}
+
+/* -1 where the VRF has no neighbour in the family. */
+static int64_t version_in(const struct json_object *summary,
+			  const struct live_vrf *vrf)
+{
+	struct json_object *version =
+		reply_member(reply_member(summary, vrf->name), "tableVersion");
+
+	return version ? json_object_get_int64(version) : -1;
+}
+
+/* The next VRF, after the one last asked about, whose table has changed. */
+static const struct live_vrf *next_changed(void)
+{
+	const struct live_vrf *last = *vrf_name ? live_vrf_named(vrf_name)
+						: NULL;
+	const struct live_vrf *vrf = last ? live_vrf_next(last)
+					  : live_vrf_default();
+
+	while (vrf && version_in(family->known, vrf) ==
+			      version_in(family->latest, vrf))
+		vrf = live_vrf_next(vrf);
+	return vrf;
+}
+
+static void ask_for_summary(void)
+{
+	*vrf_name = '\0';
+	bgpd_ask(&bgpd, "show bgp vrf all %s multicast summary json",
+		 family->word);
+}
+
+static void begin_round(struct timer *timer)
+{
+	family = families;
+	ask_for_summary();
+}
+
+static void proceed(void)
+{
+	const struct live_vrf *vrf = next_changed();
+
+	if (vrf) {
+		strlcpy(vrf_name, vrf->name, sizeof(vrf_name));
+		bgpd_ask(&bgpd, "show bgp vrf %s %s multicast json", vrf_name,
+			 family->word);
+		return;
+	}
+	json_object_put(family->known);
+	family->known = family->latest;
+	family->latest = NULL;
+	if (++family < families + array_size(families))
+		ask_for_summary();
+	else
+		timer_start(loop_timers(), &next_round, ROUND_INTERVAL,
+			    begin_round);
+}
+
+static void forget_all(void)
+{
+	for (family = families; family < families + array_size(families);
+	     family++) {
+		live_vrf_each (vrf)
+			if (family->known || family->latest)
+				mrib_replace(vrf, family->af, ZEBRA_ROUTE_BGP,
+					     NULL, 0);
+		json_object_put(family->known);
+		json_object_put(family->latest);
+		family->known = family->latest = NULL;
+	}
+}
+
+static void answered(const char *reply)
+{
+	if (!reply) {
+		forget_all();
+		timer_start(loop_timers(), &next_round, ROUND_INTERVAL,
+			    begin_round);
+		return;
+	}
+	if (!*vrf_name)
+		family->latest = json_tokener_parse(reply);
+	else if (live_vrf_named(vrf_name))
+		read_table(live_vrf_named(vrf_name), reply);
+	proceed();
+}
+
+void mrib_bgp_reread(const struct live_vrf *vrf)
+{
+	for (size_t i = 0; i < array_size(families); i++) {
+		if (reply_member(families[i].known, vrf->name))
+			json_object_object_del(families[i].known, vrf->name);
+		if (reply_member(families[i].latest, vrf->name))
+			json_object_object_del(families[i].latest, vrf->name);
+	}
+}
+
+void mrib_bgp_start(void)
+{
+	timer_start(loop_timers(), &next_round, 0, begin_round);
+}
+
+void mrib_bgp_stop(void)
+{
+	timer_stop(loop_timers(), &next_round);
+	bgpd_close(&bgpd);
+	forget_all();
+}

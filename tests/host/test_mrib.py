@@ -1,0 +1,162 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Which way RPF goes. Unicast routes lead from r to a, and BGP's multicast
+families to b, and to c over a link without IPv4 addresses."""
+
+import signal
+
+import pytest
+
+from netlab import CommandError, Network, wait_for
+from netlab.router import ip_word
+
+RP = {4: "192.0.2.1", 6: "2001:db8:aa::1"}
+PREFIX = {4: "192.0.2.0/24", 6: "2001:db8:aa::/48"}
+WIDE = {4: "192.0.0.0/16", 6: "2001:db8::/33"}
+HOST = {4: "192.0.2.1/32", 6: "2001:db8:aa::1/128"}
+
+
+def bgp(number, *neighbors):
+    lines = [f"router bgp {number}", " no bgp ebgp-requires-policy",
+             " no bgp network import-check"]
+    for neighbor in neighbors:
+        kind = " interface" if neighbor.startswith("to-") else ""
+        lines += [f" neighbor {neighbor}{kind} remote-as external",
+                  f" neighbor {neighbor} timers connect 1"]
+    for family in (4, 6):
+        lines += [f" address-family ipv{family} multicast",
+                  *(f"  neighbor {name} activate" for name in neighbors),
+                  " exit-address-family"]
+    return "\n".join([*lines, "exit\n"])
+
+
+@pytest.fixture(scope="module")
+def net(namespaces):
+    with Network(families=(4, 6)) as net:
+        r = net.router("r", bgp(1, "10.0.2.3", "to-c"),
+                       daemons=["pimd", "msdpd", "staticd", "bgpd"])
+        net.link(r, net.router("a"))
+        net.link(r, net.router("b", bgp(3, "10.0.2.1"),
+                               daemons=["pimd", "bgpd"]))
+        net.link(r, net.router("c", bgp(4, "to-r"), daemons=["pimd", "bgpd"]))
+        net.enable_pim()
+        r.config += f"ip pim rp {RP[4]}\nipv6 pim rp {RP[6]}\n"
+        net.build()
+        for end in (r["to-c"], net["c"]["to-r"]):
+            end.node.ip(*(f"address del {end.address(family)}/{length} "
+                          f"dev {end.name}"
+                          for family, length in ((4, 24), (6, 64))))
+        # zebra takes the metric's first byte for the distance.
+        r.ip(*(f"route add {PREFIX[family]} metric {10 << 24} "
+               f"via {net['a']['to-r'].address(family)}"
+               for family in (4, 6)))
+        net.start(wait=False)
+        yield net
+
+
+@pytest.fixture(params=[4, 6])
+def family(request):
+    return request.param
+
+
+def wait_for_way(net, family, name):
+    """Until RPF leads to the router of that name, or with None nowhere."""
+    def way():
+        table = net["r"].json(f"show {ip_word(family)} pim nexthop json")
+        return [hop["interface"] for hop in
+                table.get(RP[family], {}).get("nexthops", [])
+                if hop.get("inUse")]
+
+    wait_for(f"RPF to lead to {name}",
+             lambda: way() == ([f"to-{name}"] if name else []))
+
+
+def mroute(net, family, prefix, name):
+    gateway = net[name]["to-r"].address(family)
+    return f"{ip_word(family)} mroute {prefix[family]} {gateway}"
+
+
+def announce(router, family, no=""):
+    router.configure(f"router bgp {router.number}",
+                     f"address-family ipv{family} multicast",
+                     f"{no} network {PREFIX[family]}")
+
+
+@pytest.mark.parametrize("mode, prefix, distance, winner", [
+    ("mrib-then-urib", WIDE, 200, "b"), ("mrib-only", WIDE, 200, "b"),
+    ("lower-distance", WIDE, 10, "b"), ("longer-prefix", PREFIX, 200, "b"),
+    ("urib-only", HOST, 2, "a"), ("lower-distance", HOST, 11, "a"),
+    ("longer-prefix", WIDE, 2, "a"), ("mrib-only", HOST, 255, None),
+])
+def test_the_mode_chooses(net, family, mode, prefix, distance, winner):
+    r = net["r"]
+    first = mroute(net, family, prefix, "b")
+    lines = [f"{first} {distance}", f"ip multicast rpf-lookup-mode {mode}"]
+    r.configure(first)
+    wait_for_way(net, family, "b")
+    r.configure(*lines)
+    printed = r.vtysh("show running-config").splitlines()
+    wait_for_way(net, family, winner)
+    r.configure(*(f"no {line}" for line in lines))
+    wait_for_way(net, family, "a")
+    assert [printed.count(line) for line in lines] == [1, 1]
+
+
+def test_a_route_needs_its_next_hop(net, family):
+    word = ip_word(family)
+    gateway = {4: "198.51.100.1", 6: "2001:db8:bb::1"}[family]
+    lines = [f"{word} mroute {HOST[family]} {gateway}",
+             f"{word} mroute {WIDE[family]} to-c"]
+    net["r"].configure(*lines)
+    wait_for_way(net, family, "c")
+    assert net["r"].json(f"show {word} pim mrib json")[HOST[family]] == [{
+        "prefix": HOST[family], "protocol": "static", "distance": 1,
+        "metric": 0, "nexthop": gateway, "reachable": False}]
+    net["r"].ip(f"route add {gateway} via {net['b']['to-r'].address(family)}")
+    wait_for_way(net, family, "b")
+    net["r"].configure(*(f"no {line}" for line in lines))
+    wait_for_way(net, family, "a")
+
+
+# bgpd offers IPv6 next hops for IPv4 only in the unicast family.
+@pytest.mark.parametrize("family, name", [(4, "b"), (6, "b"), (6, "c")])
+def test_bgp_steers_until_it_withdraws(net, family, name):
+    announce(net[name], family)
+    wait_for_way(net, family, name)
+    announce(net[name], family, "no")
+    wait_for_way(net, family, "a")
+
+
+@pytest.mark.parametrize("name", ["b", "c"])
+def test_ipv4_routes_may_have_ipv6_next_hops(net, name):
+    gateway = net[name]["to-r"].link_local
+    route = f"{HOST[4]} via inet6 {gateway} dev to-{name}"
+    net["b"].configure("ip pim send-v6-secondary")
+    wait_for("the IPv6 address", lambda: gateway in net["r"].show(
+        "show ip pim secondary"))
+    net["r"].ip(f"route add {route}")
+    wait_for_way(net, 4, name)
+    net["r"].ip(f"route del {route}")
+    wait_for_way(net, 4, "a")
+
+
+def test_a_stalled_bgpd_holds_nothing_up_and_a_dead_one_has_no_routes(net):
+    r = net["r"]
+    announce(net["b"], 4)
+    wait_for_way(net, 4, "b")
+    r.daemons["bgpd"].process.send_signal(signal.SIGSTOP)
+    r.ip("link set to-b down")
+    wait_for_way(net, 4, "a")
+    assert PREFIX[4] in r.json("show ip pim mrib json")
+    r.daemons["bgpd"].kill()
+    wait_for("BGP's routes to go", lambda: not r.json("show ip pim mrib json"))
+
+
+@pytest.mark.parametrize("line, reason", [
+    ("ip mroute 10.0.0.0/8 239.1.1.1", "a unicast address"),
+    ("ipv6 mroute ::/0 fe80::1", "needs an interface"),
+    ("ipv6 mroute ::/0 2001:db8::1 to-a", "no other takes one"),
+    ("ipv6 mroute ::/0 longer-than-any-name", "not a valid next-hop"),
+])
+def test_refusals(net, line, reason):
+    with pytest.raises(CommandError, match=reason):
+        net["r"].configure("vrf red", line)
