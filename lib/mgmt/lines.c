@@ -5,6 +5,7 @@
 #include "lib/mgmt/lines.h"
 
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"
+#define NO_BREAK_SPACE "\xc2\xa0"
 
 static int next_byte(FILE *file)
 {
@@ -22,6 +23,17 @@ static bool starts_as_utf16(const char *line, size_t length)
 {
 	return length >= 2 &&
 	       (!memcmp(line, "\xff\xfe", 2) || !memcmp(line, "\xfe\xff", 2));
+}
+
+/* Text that is copied from a web page has these. Later words may be free text.
+ */
+static bool first_word_has_no_break_space(const char *line)
+{
+	const char *word = line + strspn(line, " \t");
+	const char *found = strstr(word, NO_BREAK_SPACE);
+
+	return found && *word != '!' && *word != '#' &&
+	       found < word + strcspn(word, " \t");
 }
 
 char *config_line(char *line, int size, FILE *file)
@@ -51,6 +63,9 @@ char *config_line(char *line, int size, FILE *file)
 		snprintf(line, size, "(a line with a zero byte)\n");
 	} else {
 		memcpy(line + length, "\n", 2);
+		if (first_word_has_no_break_space(line))
+			snprintf(line, size,
+				 "(no-break spaces; use plain ones)\n");
 	}
 	return line;
 }

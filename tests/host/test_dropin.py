@@ -144,6 +144,11 @@ def test_untidy_files_load_the_same(router, through_vtysh):
         assert result(text) == expected, name
 
 
+def test_no_break_spaces_are_named(router):
+    with pytest.raises(CommandError, match="line 2: .*no-break spaces"):
+        load(router, "!\u00a0a comment\n\u00a0ip pim rp 192.0.2.1\n")
+
+
 @pytest.mark.parametrize("text", [
     "it's \"both\" ']/../*[name='x", "; no ip pim", "%n%s $(id) `id` \\n",
     "a ! b # c", "a\u2028exit\u00a0🎥"])
