@@ -107,10 +107,11 @@ DEFPY_YANG(membership_enable, membership_enable_cmd,
 	return finish(vty, edit);
 }
 
+#define SHUTDOWN_HELP "Stop the protocol, but keep its settings\n"
+
 DEFPY_YANG(membership_shutdown, membership_shutdown_cmd,
 	   "[no] <ip igmp|ipv6 mld$mld> shutdown",
-	   NO_STR IGMP_HELP MLD_HELP
-	   "Stop the protocol, but keep its settings\n")
+	   NO_STR IGMP_HELP MLD_HELP SHUTDOWN_HELP)
 {
 	struct edit *edit = begin_either(vty, mld, true);
 
@@ -131,10 +132,11 @@ DEFPY_YANG(membership_version, membership_version_cmd,
 	return finish(vty, edit);
 }
 
+#define QUERY_INTERVAL_HELP "Time between General Queries\nSeconds\n"
+
 DEFPY_YANG(membership_query_interval, membership_query_interval_cmd,
 	   "[no] <ip igmp|ipv6 mld$mld> query-interval ![(1-31744)$seconds]",
-	   NO_STR IGMP_HELP MLD_HELP
-	   "Time between General Queries\nSeconds\n")
+	   NO_STR IGMP_HELP MLD_HELP QUERY_INTERVAL_HELP)
 {
 	struct edit *edit = begin(vty, mld);
 
@@ -142,11 +144,13 @@ DEFPY_YANG(membership_query_interval, membership_query_interval_cmd,
 	return finish(vty, edit);
 }
 
+#define RESPONSE_TIME_HELP                                                     \
+	"Time that hosts have to answer a General Query\n"                     \
+	"Tenths of a second\n"
+
 DEFPY_YANG(membership_response_time, membership_response_time_cmd,
 	   "[no] <ip igmp|ipv6 mld$mld> query-max-response-time ![(1-65535)$tenths]",
-	   NO_STR IGMP_HELP MLD_HELP
-	   "Time that hosts have to answer a General Query\n"
-	   "Tenths of a second\n")
+	   NO_STR IGMP_HELP MLD_HELP RESPONSE_TIME_HELP)
 {
 	struct edit *edit = begin(vty, mld);
 
@@ -162,14 +166,15 @@ DEFPY_YANG(membership_response_time, membership_response_time_cmd,
 
 ALIAS_HIDDEN(membership_response_time, membership_response_time_dsec_cmd,
 	     "[no] ip igmp query-max-response-time-dsec ![(1-65535)$tenths]",
-	     NO_STR IGMP_HELP "Time that hosts have to answer a General Query\n"
-			      "Tenths of a second\n")
+	     NO_STR IGMP_HELP RESPONSE_TIME_HELP)
+
+#define LAST_INTERVAL_HELP                                                     \
+	"Time between the queries that follow a leave\n"                       \
+	"Tenths of a second\n"
 
 DEFPY_YANG(membership_last_interval, membership_last_interval_cmd,
 	   "[no] <ip igmp|ipv6 mld$mld> last-member-query-interval ![(1-65535)$tenths]",
-	   NO_STR IGMP_HELP MLD_HELP
-	   "Time between the queries that follow a leave\n"
-	   "Tenths of a second\n")
+	   NO_STR IGMP_HELP MLD_HELP LAST_INTERVAL_HELP)
 {
 	struct edit *edit = begin(vty, mld);
 
@@ -183,10 +188,11 @@ DEFPY_YANG(membership_last_interval, membership_last_interval_cmd,
 	return finish(vty, edit);
 }
 
+#define LAST_COUNT_HELP "Number of queries that follow a leave\nQueries\n"
+
 DEFPY_YANG(membership_last_count, membership_last_count_cmd,
 	   "[no] <ip igmp|ipv6 mld$mld> last-member-query-count ![(1-255)$count]",
-	   NO_STR IGMP_HELP MLD_HELP
-	   "Number of queries that follow a leave\nQueries\n")
+	   NO_STR IGMP_HELP MLD_HELP LAST_COUNT_HELP)
 {
 	struct edit *edit = begin(vty, mld);
 
@@ -194,11 +200,13 @@ DEFPY_YANG(membership_last_count, membership_last_count_cmd,
 	return finish(vty, edit);
 }
 
+#define ROBUSTNESS_HELP                                                        \
+	"Allowance for packet loss\n"                                          \
+	"One more than the losses to survive\n"
+
 DEFPY_YANG(membership_robustness, membership_robustness_cmd,
 	   "[no] <ip igmp|ipv6 mld$mld> robustness-variable ![(1-7)$count]",
-	   NO_STR IGMP_HELP MLD_HELP
-	   "Allowance for packet loss\n"
-	   "One more than the losses to survive\n")
+	   NO_STR IGMP_HELP MLD_HELP ROBUSTNESS_HELP)
 {
 	struct edit *edit = begin(vty, mld);
 
@@ -217,12 +225,14 @@ static const char *alert_after_no(const struct lyd_node *interface)
 	return NULL;
 }
 
+#define ALERT_HELP                                                             \
+	"Drop messages without the Router Alert option\n"                      \
+	"Accept them\n"                                                        \
+	"Drop them except in IGMPv1, or in an interface, inherit\n"
+
 DEFPY_YANG(membership_alert, membership_alert_cmd,
 	   "[no] <ip igmp|ipv6 mld$mld> require-router-alert [<disable$disable|auto$by_version>]",
-	   NO_STR IGMP_HELP MLD_HELP
-	   "Drop messages without the Router Alert option\n"
-	   "Accept them\n"
-	   "Drop them except in IGMPv1, or in an interface, inherit\n")
+	   NO_STR IGMP_HELP MLD_HELP ALERT_HELP)
 {
 	struct edit *edit = begin(vty, mld);
 	const char *value;
@@ -240,10 +250,11 @@ DEFPY_YANG(membership_alert, membership_alert_cmd,
 	return finish(vty, edit);
 }
 
+#define MAX_GROUPS_HELP "Refuse new groups beyond a limit\nGroups\n"
+
 DEFPY_YANG(membership_max_groups, membership_max_groups_cmd,
 	   "[no] <ip igmp|ipv6 mld$mld> max-groups ![(0-4294967295)$limit]",
-	   NO_STR IGMP_HELP MLD_HELP
-	   "Refuse new groups beyond a limit\nGroups\n")
+	   NO_STR IGMP_HELP MLD_HELP MAX_GROUPS_HELP)
 {
 	struct edit *edit = begin_either(vty, mld, true);
 
@@ -399,10 +410,44 @@ DEFPY_YANG(membership_ssm_map, membership_ssm_map_cmd,
 	return finish(vty, edit);
 }
 
-#define install_at_both_levels(command)                                        \
+/*
+ * At the top level, an interface's command has a word more. frr-reload.py ends
+ * no block with `exit`, so a line must not change its meaning with its place.
+ */
+#define GLOBAL_HELP "For the whole protocol, or for all of its interfaces\n"
+#define GLOBAL_ALIAS(function, syntax, help)                                   \
+	ALIAS_YANG(function, function##_global_cmd, \
+		   "[no] <ip igmp|ipv6 mld$mld> global " syntax, \
+		   NO_STR IGMP_HELP MLD_HELP GLOBAL_HELP help)
+
+GLOBAL_ALIAS(membership_shutdown, "shutdown", SHUTDOWN_HELP)
+GLOBAL_ALIAS(membership_query_interval, "query-interval ![(1-31744)$seconds]",
+	     QUERY_INTERVAL_HELP)
+GLOBAL_ALIAS(membership_response_time,
+	     "query-max-response-time ![(1-65535)$tenths]", RESPONSE_TIME_HELP)
+GLOBAL_ALIAS(membership_last_interval,
+	     "last-member-query-interval ![(1-65535)$tenths]",
+	     LAST_INTERVAL_HELP)
+GLOBAL_ALIAS(membership_last_count, "last-member-query-count ![(1-255)$count]",
+	     LAST_COUNT_HELP)
+GLOBAL_ALIAS(membership_robustness, "robustness-variable ![(1-7)$count]",
+	     ROBUSTNESS_HELP)
+GLOBAL_ALIAS(membership_alert,
+	     "require-router-alert [<disable$disable|auto$by_version>]",
+	     ALERT_HELP)
+GLOBAL_ALIAS(membership_max_groups, "max-groups ![(0-4294967295)$limit]",
+	     MAX_GROUPS_HELP)
+
+ALIAS_YANG(
+	membership_version, membership_version_global_cmd,
+	"[no] <ip igmp global version ![(1-3)$version]|ipv6 mld$mld global version ![(1-2)$version]>",
+	NO_STR IGMP_HELP GLOBAL_HELP VERSION_HELP MLD_HELP GLOBAL_HELP
+		VERSION_HELP)
+
+#define install_at_both_levels(function)                                       \
 	do {                                                                   \
-		edit_install(command);                                         \
-		install_element(INTERFACE_NODE, command);                      \
+		edit_install(&function##_global_cmd);                          \
+		install_element(INTERFACE_NODE, &function##_cmd);              \
 	} while (0)
 
 void membership_config_init(void)
@@ -411,15 +456,15 @@ void membership_config_init(void)
 	edit_install(&membership_max_groups_each_cmd);
 	edit_install(&membership_watermark_cmd);
 
-	install_at_both_levels(&membership_shutdown_cmd);
-	install_at_both_levels(&membership_version_cmd);
-	install_at_both_levels(&membership_query_interval_cmd);
-	install_at_both_levels(&membership_response_time_cmd);
-	install_at_both_levels(&membership_last_interval_cmd);
-	install_at_both_levels(&membership_last_count_cmd);
-	install_at_both_levels(&membership_robustness_cmd);
-	install_at_both_levels(&membership_alert_cmd);
-	install_at_both_levels(&membership_max_groups_cmd);
+	install_at_both_levels(membership_shutdown);
+	install_at_both_levels(membership_version);
+	install_at_both_levels(membership_query_interval);
+	install_at_both_levels(membership_response_time);
+	install_at_both_levels(membership_last_interval);
+	install_at_both_levels(membership_last_count);
+	install_at_both_levels(membership_robustness);
+	install_at_both_levels(membership_alert);
+	install_at_both_levels(membership_max_groups);
 
 	install_element(INTERFACE_NODE, &membership_enable_cmd);
 	install_element(INTERFACE_NODE, &membership_response_time_dsec_cmd);

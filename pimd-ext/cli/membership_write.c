@@ -55,6 +55,9 @@ static void write_instance(struct vty *vty, const struct lyd_node *root,
 {
 	const struct writer out = { vty, family == AF_INET ? "ip igmp"
 							   : "ipv6 mld" };
+	const struct writer as_global = { vty, family == AF_INET
+						       ? "ip igmp global"
+						       : "ipv6 mld global" };
 	const struct lyd_node *tree = membership_tree(root, vrf, family);
 	const struct lyd_node *global = tree_find(tree, "global");
 	const struct lyd_node *all = tree_find(tree, "interfaces");
@@ -64,21 +67,21 @@ static void write_instance(struct vty *vty, const struct lyd_node *root,
 
 	if (!tree)
 		return;
-	write_if(&out, !tree_bool(global, "enabled", true), "shutdown");
-	write_values(&out, global,
-		     MGMT_LIST("max-entries", "max-groups", "watermark-warn"));
+	write_if(&as_global, !tree_bool(global, "enabled", true), "shutdown");
+	write_values(&out, global, MGMT_LIST("max-entries", "watermark-warn"));
+	write_values(&as_global, global, MGMT_LIST("max-groups"));
 	write_values(&out, all, MGMT_LIST("max-groups-per-interface"));
 
 	/* These two have the commands' defaults, not the model's. */
 	if (version != newest)
-		vty_out(vty, "%s version %u\n", out.start, version);
-	write_if(&out, alert && family == AF_INET,
+		vty_out(vty, "%s version %u\n", as_global.start, version);
+	write_if(&as_global, alert && family == AF_INET,
 		 tree_find(all, "require-router-alert")
 			 ? "require-router-alert"
 			 : "require-router-alert auto");
-	write_if(&out, !alert && family == AF_INET6,
+	write_if(&as_global, !alert && family == AF_INET6,
 		 "require-router-alert disable");
-	write_timers(&out, all);
+	write_timers(&as_global, all);
 }
 
 void membership_write(struct vty *vty, const struct lyd_node *root,

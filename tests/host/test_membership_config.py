@@ -28,7 +28,8 @@ def model(top, configured):
 def test_top_level_lines_print_and_undo(lan):
     alert = lan.pick("~ require-router-alert",
                      "~ require-router-alert disable")
-    for line in (*INHERITED, alert, "~ shutdown", "~ max-groups 0",
+    shared = (*INHERITED, alert, "~ shutdown", "~ max-groups 0")
+    for line in (*(line.replace("~", "~ global") for line in shared),
                  "~ max-entries 4294967295", "~ max-groups-per-interface 7",
                  "~ watermark-warn 9"):
         lan.run(line)
@@ -70,11 +71,12 @@ def test_other_spellings(lan):
 
 def test_vtysh_knows_the_commands_at_each_level(lan):
     words = lan.words
-    lan.router.configure(f"{words} max-groups 9", "interface lan", words,
-                         f"{words} max-groups 8", f"{words} max-entries 7")
+    lan.router.configure(f"{words} max-entries 7", "interface lan", words,
+                         f"{words} max-groups 8",
+                         f"{words} global max-groups 9")
     saved = lan.router.vtysh("show running-config")
-    assert sorted(lan.running()) == [" ~", " ~ max-groups 8",
-                                     "~ max-entries 7", "~ max-groups 9"]
+    assert sorted(lan.running()) == [
+        " ~", " ~ max-groups 8", "~ global max-groups 9", "~ max-entries 7"]
     before = lan.probe.configuration()
     lan.probe.commit({})
     lan.router.config = saved[saved.index("!"):]
@@ -149,9 +151,9 @@ def test_an_interface_inherits_what_it_does_not_set(lan):
            "~ robustness-variable 5", "~ max-groups 6",
            "~ require-router-alert disable"]
     lan.configure(*own)
-    lan.run("~ version 1", "~ query-max-response-time 35",
-            "~ robustness-variable 4", "~ max-groups-per-interface 7",
-            "~ require-router-alert")
+    lan.run("~ global version 1", "~ global query-max-response-time 35",
+            "~ global robustness-variable 4", "~ max-groups-per-interface 7",
+            "~ global require-router-alert")
     assert values() == (lan.newest, 2000, 5, 6, False)
     lan.configure(*(f"no {line}" for line in own))
     assert values() == (1, 3500, 4, 7, True)

@@ -8,8 +8,8 @@ from netlab import CommandError, Network, Receiver, wait_for
 
 
 def test_queries_carry_the_settings(lan):
-    lan.run("~ query-interval 1", "~ robustness-variable 3",
-            "~ query-max-response-time 5")
+    lan.run("~ global query-interval 1", "~ global robustness-variable 3",
+            "~ global query-max-response-time 5")
     queries = lan.watch_queries()
     lan.configure("~")
     wait_for("periodic queries", lambda: len(queries()) > 3)
@@ -49,16 +49,17 @@ def test_a_query_on_request(lan):
 def test_shutdown(lan, block):
     lan.configure(f"~ static-group {lan.group(2)}", f"~ join {lan.group()}")
     lan.wait_for_served(("*", lan.group()), ("*", lan.group(2)))
-    lan.run(*block, "~ shutdown")
+    shutdown = "~ shutdown" if block else "~ global shutdown"
+    lan.run(*block, shutdown)
     assert lan.served() == set()
     assert lan.interface_state()["oper-status"] == "down"
     assert lan.group() not in lan.router.ip("maddr")
-    lan.run(*block, "no ~ shutdown")
+    lan.run(*block, f"no {shutdown}")
     lan.wait_for_served(("*", lan.group()), ("*", lan.group(2)))
 
 
 @pytest.mark.parametrize("lines, counter", [
-    (["~ max-groups 2"], "refusedMaxGroups"),
+    (["~ global max-groups 2"], "refusedMaxGroups"),
     (["~ max-entries 2"], "refusedMaxEntries"),
     (["~ max-groups-per-interface 2"], "refusedMaxGroups"),
     (["interface lan", "~ max-groups 2"], "refusedMaxGroups"),

@@ -5,6 +5,7 @@ RELOAD_SEEDS=FIRST-LAST tries other seeds.
 """
 
 import contextlib
+import json
 import os
 import random
 import re
@@ -141,8 +142,10 @@ def unordered(node):
 
 
 def trees(router):
-    return [unordered(router.json("show configuration running json", name))
-            for name in NAMES]
+    """As text, so that a failure shows the difference."""
+    return json.dumps(
+        [unordered(router.json("show configuration running json", name))
+         for name in NAMES], indent=1)
 
 
 @pytest.mark.parametrize("seed", range(FIRST, LAST + 1))
@@ -160,6 +163,13 @@ def test_a_reload_equals_a_fresh_start(router, repertoire, seed):
     reload(router, new)
     assert trees(router) == fresh
     assert pending(router, new) == []
+
+
+def test_no_line_changes_its_meaning_with_its_place(repertoire):
+    """The script ends no interface with `exit`."""
+    inside, outside = ({form for node, ways in repertoire for form in ways
+                        if node == place} for place in ("interface", "config"))
+    assert inside and outside and not inside & outside
 
 
 def test_key_chains_and_lists_reload(router):

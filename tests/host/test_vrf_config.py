@@ -50,7 +50,7 @@ def instances(*entries):
 def test_blocks_print_as_typed_and_no_undoes_each_line(router, probes):
     lines = [*MSDP_LINES, "ip pim rp 192.0.2.1 239.0.0.0/8",
              "ipv6 pim rp 2001:db8::1 ff0e::/16", "ip igmp watermark-warn 9",
-             "ipv6 mld query-interval 50"]
+             "ipv6 mld global query-interval 50"]
     empty = router.vtysh("show running-config")
     router.configure("vrf red", *lines, "exit-vrf",
                      "vrf blue", "ip msdp sa-limit 5", "exit-vrf")
