@@ -126,6 +126,8 @@ const char *addr_format_in(int family, struct addr addr,
 {
 	uint8_t bytes[16];
 
+	if (!addr_is_any(addr))
+		family = addr_family(addr);
 	addr_to_bytes(family, addr, bytes);
 	return inet_ntop(family, bytes, text, INET6_ADDRSTRLEN);
 }

@@ -135,6 +135,7 @@ def test_ipv4_routes_may_have_ipv6_next_hops(net, name):
         "show ip pim secondary"))
     net["r"].ip(f"route add {route}")
     wait_for_way(net, 4, name)
+    assert gateway in net["r"].show("show ip pim nexthop")
     net["r"].ip(f"route del {route}")
     wait_for_way(net, 4, "a")
 

@@ -112,6 +112,17 @@ def test_the_route_names_the_peer(net, sessions, rp, winner, rule):
     assert_believed(net["relay"], sessions, rp, "239.1.1.1", winner, rule)
 
 
+@pytest.mark.parametrize("line, rp, winner, rule", [
+    (f"ip mroute 10.1.9.2/32 {SCRIPT}", "10.1.9.2", SCRIPT, "next-hop"),
+    ("ip multicast rpf-lookup-mode urib-only", "10.1.9.3", IBGP,
+     "bgp-advertiser"),
+], ids=["static", "urib-only"])
+def test_the_multicast_rib_has_its_say(net, sessions, line, rp, winner, rule):
+    configure(net["relay"], line)
+    assert_believed(net["relay"], sessions, rp, "239.1.1.1", winner, rule)
+    configure(net["relay"], f"no {line}")
+
+
 def test_the_as_path_decides_when_the_next_hop_is_down(net, sessions):
     relay = net["relay"]
     configure(relay, f"ip msdp peer {SCRIPT} remote-as 4200000000",
