@@ -26,6 +26,21 @@ DEFPY_YANG(pim_bfd, pim_bfd_cmd,
 	return edit_commit(edit);
 }
 
+DEFUN_HIDDEN(pim_bfd_timers, pim_bfd_timers_cmd,
+	     "ip pim bfd (2-255) (1-65535) (1-65535)",
+	     IP_STR PIM_STR
+	     "Drop a neighbor as soon as BFD loses it\n"
+	     "Ignored\n"
+	     "Ignored\n"
+	     "Ignored\n")
+{
+	struct edit *edit = edit_port(vty, "ip");
+
+	vty_out(vty, "%% These timers are ignored; name a profile of bfdd\n");
+	edit_set(edit, "true", "bfd/enabled");
+	return edit_commit(edit);
+}
+
 DEFPY_YANG(pim_v6_secondary, pim_v6_secondary_cmd,
 	   "[no] ip pim send-v6-secondary",
 	   NO_STR IP_STR PIM_STR
@@ -91,6 +106,7 @@ DEFPY(show_pim_mrib, show_pim_mrib_cmd,
 void pim_routing_commands_init(void)
 {
 	install_element(INTERFACE_NODE, &pim_bfd_cmd);
+	install_element(INTERFACE_NODE, &pim_bfd_timers_cmd);
 	edit_install(&pim_v6_secondary_cmd);
 	install_element(VIEW_NODE, &show_pim_mrib_cmd);
 }
