@@ -9,6 +9,7 @@ import pytest
 from grammar import commands, example, forms
 from netlab import FRR, OURS, CommandError, Network
 
+MULTICAST = r"(no )?(ip|ipv6) (pim|igmp|mld|msdp|mroute|multicast boundary)\b"
 BLOCKS = {"config": [], "vrf": ["vrf red"], "interface": ["interface eth0"]}
 # These serve FRR's own tests.
 PRIVATE = r"test pim|debug (show|ipv6) mld"
@@ -106,6 +107,27 @@ def test_frrs_other_commands_work_or_say_why_not(frrs_lines, router):
             if re.search("Unknown command|Ambiguous|incomplete", str(error)):
                 unknown.append(line)
     assert not sorted(unknown)
+
+
+def test_frrs_topotests_load(router, configured):
+    texts = {path.read_text(errors="replace") for path in
+             configured("FRR_SOURCE").glob("tests/topotests/**/pim*.conf")}
+    assert len(texts) > 25
+    for text in sorted(texts):
+        # Files of single daemons name hosts and logs, which are not ours.
+        text = re.sub(r"(?m)^(hostname|log|password) .*", "", text)
+        assert "%" not in load(router, text), text
+        printed = {line.strip() for line in running(router).splitlines()}
+        wanted = {" ".join(line.split()) for line in text.splitlines()
+                  if re.match(MULTICAST, line.strip())}
+        assert wanted <= printed, text
+        restart(router)
+
+
+def test_bfd_with_timers_is_on_and_says_what_it_lacks(router):
+    assert "timers are ignored" in load(
+        router, "interface eth0\n ip pim bfd 3 300 300\n")
+    assert " ip pim bfd\n" in running(router)
 
 
 def test_an_old_pimd_conf_names_each_line_that_is_msdpds(router):

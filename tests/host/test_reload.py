@@ -199,3 +199,12 @@ def test_a_file_that_frr_saved_needs_no_change(router):
     router.switch_to(OURS)
     assert "ip msdp mesh-group rps member" in router.config
     assert pending(router, router.config) == []
+
+
+def test_a_line_that_another_needs_takes_two_reloads(router):
+    start_on(router, "ip pim join-prune-interval 5\n"
+             "interface a\n ip pim join-prune holdtime 20\n")
+    with pytest.raises(CommandError, match="failed to remove"):
+        reload(router, "!\n")
+    reload(router, "!\n")
+    assert "join-prune" not in saved(router)
