@@ -6,10 +6,18 @@
  * A learned entry is passed on when it is new and when it is refreshed, never
  * by a timer of ours (section 6), so it ages out everywhere at once. Hold-down
  * keeps that to twice a period (section 4), and ends any loop after one round.
+ *
+ * A refresh that is held down is lost, and the next may be a period away, which
+ * is longer than some speakers keep an entry. So the hold-down is shortened as
+ * far as twice a period allows, but only for the peer that the entry came from:
+ * an SA that has gone round a loop comes from another.
  */
 #include <zebra.h>
 
 #include "msdpd/msdp/engine.h"
+
+/* Covers the copies of a new entry that carry its data. */
+#define HOLD_DOWN_MIN MSDP_DATA_PERIOD
 
 static void record(struct rejections *rejections,
 		   struct msdp_rejection rejection)
@@ -168,6 +176,15 @@ static bool is_our_own(const struct peer *peer, struct msdp_sa_key key)
 	return local && sa_rp(msdp, local) == rp;
 }
 
+/* @pause is the time in seconds since it was last announced. */
+static void pass_on(struct msdp *msdp, struct sa *sa, int64_t pause, msec_t now)
+{
+	int64_t rest = MAX(MSDP_SA_ADVERTISEMENT_PERIOD - pause, HOLD_DOWN_MIN);
+
+	sa->hold_down = MIN(rest, MSDP_SA_HOLD_DOWN_PERIOD);
+	flood_announce(msdp, sa, now);
+}
+
 /*
  * An entry may come both from a mesh group and from outside. It changes hands
  * only as it is announced, or the peers that have yet to read it from the log
@@ -175,8 +192,9 @@ static bool is_our_own(const struct peer *peer, struct msdp_sa_key key)
  */
 static enum msdp_verdict refresh(struct peer *peer, struct sa *sa, msec_t now)
 {
-	bool held_down = now <
-			 SECONDS(sa->advertised + MSDP_SA_HOLD_DOWN_PERIOD);
+	int64_t pause = now / SECONDS(1) - sa->advertised;
+	bool held_down = pause < (sa->peer == peer ? sa->hold_down
+						   : MSDP_SA_HOLD_DOWN_PERIOD);
 
 	if (sa->peer != peer && (!held_down || !sa->peer->connection)) {
 		if (at_limit(peer->sa_count, peer->config.sa_limit))
@@ -185,7 +203,7 @@ static enum msdp_verdict refresh(struct peer *peer, struct sa *sa, msec_t now)
 	}
 	cache_refresh(peer->msdp, sa, now);
 	if (!held_down)
-		flood_announce(peer->msdp, sa, now);
+		pass_on(peer->msdp, sa, pause, now);
 	return MSDP_ACCEPTED;
 }
 
@@ -207,7 +225,8 @@ static enum msdp_verdict learn(struct peer *peer, struct msdp_sa_key key,
 
 	verdict = check_room(peer, key.source);
 	if (verdict == MSDP_ACCEPTED)
-		flood_announce(msdp, cache_add(msdp, key, peer, now), now);
+		pass_on(msdp, cache_add(msdp, key, peer, now),
+			MSDP_SA_ADVERTISEMENT_PERIOD, now);
 	return verdict;
 }
 

@@ -60,7 +60,11 @@ struct sa {
 	uint32_t data_until;
 	/* How many peers' cursors rest on it. */
 	uint16_t cursors;
-	uint8_t slot;
+	union {
+		uint8_t slot;
+		/* Learned: its hold-down, for refreshes by the same peer. */
+		uint8_t hold_down;
+	};
 	/* It counts towards the limit of its source. */
 	bool tallied : 1;
 	/* In the log. Only a local source that we refuse to announce is not. */

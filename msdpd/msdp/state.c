@@ -82,7 +82,7 @@ static void describe_learned(const struct msdp *msdp, const struct sa *sa,
 			     struct msdp_sa_state *state)
 {
 	struct rpf_choice choice = rpf_choose(sa->peer, sa->key.rp);
-	msec_t released = SECONDS(sa->advertised + MSDP_SA_HOLD_DOWN_PERIOD);
+	msec_t released = SECONDS(sa->advertised + sa->hold_down);
 	msec_t now = timer_now(msdp->timers);
 
 	state->wanted = group_is_wanted(msdp, state->group);

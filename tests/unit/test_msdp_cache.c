@@ -114,7 +114,39 @@ static void hold_down_allows_two_announcements_a_period(void **state)
 		announce(1, GROUP, 1);
 		rig_run(900);
 	}
-	assert_int_equal(rig_entries(5, 9), 4);
+	/* Section 5.1: the first is in addition. */
+	assert_int_equal(rig_entries(5, 9), 1 + 4);
+}
+
+/* Each group has an SA out of turn, as for a new source or a new session. */
+static void an_extra_sa_does_not_cost_the_periodic_one(void **state)
+{
+	const struct stream_end *end = &nodes[5].to[9];
+	msec_t last[60] = {};
+
+	rig_peer(5, 9)->hold_time = 1000;
+	STAR(5, 1, 9);
+	for (int second = 0; second <= 300; second++) {
+		msec_t next = rig_now() + SECONDS(1);
+
+		if (second % 60 == 0 && second)
+			announce(1, GROUP, 60);
+		if (second / 60 == 0 || second / 60 == 3)
+			announce(1, GROUP + second % 60, 1);
+		rig_run(next - rig_now());
+	}
+
+	assert_true(rig_entries(5, 9) >= 5 * array_size(last));
+	for (size_t i = 0; i < end->seen_count; i++) {
+		const struct sighting *seen = &end->seen[i];
+
+		if (seen->type != 1)
+			continue;
+		if (last[seen->group - GROUP])
+			assert_in_range(seen->time - last[seen->group - GROUP],
+					SECONDS(4), SECONDS(65));
+		last[seen->group - GROUP] = seen->time;
+	}
 }
 
 static void pimd_hears_whether_the_sa_or_the_receiver_is_first(void **state)
@@ -388,6 +420,7 @@ int main(void)
 		RIG_TEST(a_new_peer_is_sent_the_whole_cache),
 		RIG_TEST(an_entry_ages_from_its_last_refresh),
 		RIG_TEST(hold_down_allows_two_announcements_a_period),
+		RIG_TEST(an_extra_sa_does_not_cost_the_periodic_one),
 		RIG_TEST(pimd_hears_whether_the_sa_or_the_receiver_is_first),
 		RIG_TEST(a_source_lasts_while_any_rp_announces_it),
 		RIG_TEST(impossible_entries_are_rejected),
