@@ -98,7 +98,7 @@ struct peer {
 	uint64_t inbound_digest;
 	uint32_t neighbor_as;
 	uint32_t origin_as;
-	/* No longer configured, but cache entries or parked SAs refer to it. */
+	/* No longer configured, but entries, RPs or parked SAs refer to it. */
 	bool deleted;
 	/* Seen by the present msdp_configure(). */
 	bool listed;
@@ -117,6 +117,9 @@ struct peer {
 
 	uint32_t sa_count;
 	uint32_t parked_count;
+	size_t parked_bytes;
+	/* The tracked RPs that it was the first to name. */
+	uint32_t rp_count;
 	msec_t created;
 	msec_t state_since;
 	char last_reset[80];

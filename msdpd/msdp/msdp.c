@@ -79,7 +79,8 @@ static struct peer *peer_add(struct msdp *msdp, struct addr address)
 
 void peer_release(struct peer *peer)
 {
-	if (!peer->deleted || peer->sa_count || peer->parked_count)
+	if (!peer->deleted || peer->sa_count || peer->parked_count ||
+	    peer->rp_count)
 		return;
 	XFREE(MTYPE_MSDP_SETTING, peer->mesh_group);
 	XFREE(MTYPE_MSDP_PEER, peer);

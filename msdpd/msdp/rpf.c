@@ -32,6 +32,7 @@ struct parked {
 struct rp {
 	struct rp_tree_item in_tree;
 	struct msdp *msdp;
+	struct peer *named_by;
 	uint32_t address;
 	bool answered;
 	struct msdp_route route;
@@ -179,6 +180,12 @@ static void judge(struct peer *peer, const struct msdp_message *message)
 
 /* Waiting for routes */
 
+/* Of a shared bound, a peer leaves the others a quarter of what it finds. */
+static bool within_share(size_t own, size_t all, size_t bound)
+{
+	return all <= bound && own <= 3 * (bound - all);
+}
+
 static bool park(struct rp *rp, struct peer *peer,
 		 const struct msdp_message *message)
 {
@@ -187,7 +194,8 @@ static bool park(struct rp *rp, struct peer *peer,
 	size_t size = sizeof(struct parked) + length;
 	struct parked *parked;
 
-	if (rp->msdp->parked_bytes + size > PARKED_BYTES_MAX)
+	if (!within_share(peer->parked_bytes + size,
+			  rp->msdp->parked_bytes + size, PARKED_BYTES_MAX))
 		return false;
 
 	parked = XCALLOC(MTYPE_MSDP_PARKED, size);
@@ -197,6 +205,7 @@ static bool park(struct rp *rp, struct peer *peer,
 	parked->message.body = memcpy(parked->body, message->body, length);
 	parked_queue_add_tail(&rp->parked, parked);
 	rp->msdp->parked_bytes += size;
+	peer->parked_bytes += size;
 	peer->parked_count++;
 	return true;
 }
@@ -204,6 +213,7 @@ static bool park(struct rp *rp, struct peer *peer,
 static void free_parked(struct msdp *msdp, struct parked *parked)
 {
 	msdp->parked_bytes -= parked->size;
+	parked->peer->parked_bytes -= parked->size;
 	parked->peer->parked_count--;
 	peer_release(parked->peer);
 	XFREE(MTYPE_MSDP_PARKED, parked);
@@ -239,19 +249,26 @@ static void rp_delete(struct timer *idle)
 	rp_tree_del(&msdp->rps, rp);
 	msdp->ops->track_route(msdp->context, addr_from_number(rp->address),
 			       false);
+	rp->named_by->rp_count--;
+	peer_release(rp->named_by);
 	XFREE(MTYPE_MSDP_RP, rp);
 }
 
 /* NULL if there are too many. */
-static struct rp *rp_track(struct msdp *msdp, uint32_t address)
+static struct rp *rp_track(struct peer *peer, uint32_t address)
 {
+	struct msdp *msdp = peer->msdp;
 	struct rp *rp = rp_find(msdp, address);
 
 	if (!rp) {
-		if (rp_tree_count(&msdp->rps) == MSDP_TRACKED_RPS_MAX)
+		if (!within_share(peer->rp_count + 1,
+				  rp_tree_count(&msdp->rps) + 1,
+				  MSDP_TRACKED_RPS_MAX))
 			return NULL;
 		rp = XCALLOC(MTYPE_MSDP_RP, sizeof(*rp));
 		rp->msdp = msdp;
+		rp->named_by = peer;
+		peer->rp_count++;
 		rp->address = address;
 		parked_queue_init(&rp->parked);
 		rp_tree_add(&msdp->rps, rp);
@@ -294,7 +311,7 @@ void rpf_receive(struct peer *peer, const struct msdp_message *message)
 		return;
 	}
 
-	rp = rp_track(peer->msdp, message->rp);
+	rp = rp_track(peer, message->rp);
 	if (rp && rp->answered)
 		judge(peer, message);
 	else if (!rp || !park(rp, peer, message))

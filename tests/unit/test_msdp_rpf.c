@@ -220,6 +220,31 @@ static void the_rps_that_are_tracked_are_bounded(void **state)
 	assert_int_equal(rig_last_rejection(1, 2).reason, MSDP_LOOKUP_LIMIT);
 	rig_send_sa(3, 1, PEER(3), SOURCE, GROUP, 1);
 	assert_int_equal(rig_cached(1), 1);
+
+	/* Another peer's RP still gets its route. */
+	rig_route_via(1, FAR, 3);
+	rig_send_sa(3, 1, RP(FAR), SOURCE, GROUP + 1, 1);
+	assert_int_equal(rig_cached(1), 2);
+
+	rig_unpeer(1, 2);
+	rig_apply(1);
+	rig_run(SECONDS(MSDP_SG_STATE_PERIOD + 1));
+	assert_false(nodes[1].tracked[FAR]);
+}
+
+static void one_peer_cannot_take_all_the_room_to_wait(void **state)
+{
+	uint8_t bytes[8 + 12 * 255];
+
+	STAR(1, 2, 3);
+	nodes[1].routes_withheld = true;
+	rig_make_sa(bytes, RP(FAR), SOURCE, GROUP, 255);
+	for (size_t sent = 0; sent < 16 << 20; sent += sizeof(bytes))
+		rig_send(2, 1, bytes, sizeof(bytes));
+	assert_int_equal(rig_last_rejection(1, 2).reason, MSDP_LOOKUP_LIMIT);
+
+	rig_send(3, 1, bytes, sizeof(bytes));
+	assert_int_equal(rig_state(1, 3).queued_in, 1);
 }
 
 int main(void)
@@ -236,6 +261,7 @@ int main(void)
 		RIG_TEST(an_sa_and_its_data_wait_for_the_route),
 		RIG_TEST(without_an_answer_there_is_no_route),
 		RIG_TEST(the_rps_that_are_tracked_are_bounded),
+		RIG_TEST(one_peer_cannot_take_all_the_room_to_wait),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
