@@ -103,7 +103,7 @@ bool rig_dial(int from, int to);
 void rig_hang_up(int from, int to);
 void rig_resume(int node, int reader);
 
-void rig_send(int script, int node, const void *bytes, size_t length);
+void rig_feed(int script, int node, const void *bytes, size_t length);
 /* For @count groups from @group upwards. */
 void rig_send_sa(int script, int node, uint32_t rp, uint32_t source,
 		 uint32_t group, size_t count);

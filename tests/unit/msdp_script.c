@@ -6,7 +6,7 @@
 
 #define SA_SIZE_MAX (8 + 12 * 255)
 
-void rig_send(int script, int node, const void *bytes, size_t length)
+void rig_feed(int script, int node, const void *bytes, size_t length)
 {
 	msdp_receive(nodes[node].msdp, rig_addr(PEER(script)), bytes, length);
 }
@@ -47,7 +47,7 @@ void rig_send_sa(int script, int node, uint32_t rp, uint32_t source,
 	uint8_t bytes[SA_SIZE_MAX];
 
 	for (size_t done = 0; done < count; done += 255)
-		rig_send(script, node, bytes,
+		rig_feed(script, node, bytes,
 			 rig_make_sa(bytes, rp, source, group + done,
 				     MIN(count - done, 255U)));
 	rig_settle();
@@ -61,7 +61,7 @@ void rig_send_data(int script, int node, uint32_t rp, uint32_t source,
 	rig_make_packet(bytes + rig_make_sa(bytes, rp, source, group, 1),
 			source, group, ttl);
 	bytes[2] = sizeof(bytes);
-	rig_send(script, node, bytes, sizeof(bytes));
+	rig_feed(script, node, bytes, sizeof(bytes));
 	rig_settle();
 }
 

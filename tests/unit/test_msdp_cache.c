@@ -200,7 +200,7 @@ static void impossible_entries_are_rejected(void **state)
 	}
 	rig_make_sa(bytes, RP(1), SOURCE, GROUP, 2);
 	bytes[11] = 24;
-	rig_send(1, 5, bytes, sizeof(bytes));
+	rig_feed(1, 5, bytes, sizeof(bytes));
 	assert_int_equal(rig_cached(5), 1);
 	assert_int_equal(rig_state(5, 1).counters.rejected,
 			 array_size(entries) + 1);
@@ -404,7 +404,7 @@ static void data_for_another_entry_is_dropped(void **state)
 	rig_make_sa(bytes, PEER(1), SOURCE, GROUP, 1);
 	rig_make_packet(bytes + 20, SOURCE, PEER(5), 9);
 	bytes[2] = sizeof(bytes);
-	rig_send(1, 5, bytes, sizeof(bytes));
+	rig_feed(1, 5, bytes, sizeof(bytes));
 	rig_settle();
 	assert_int_equal(rig_entries(5, 9), 1);
 	assert_int_equal(rig_packets(5, 9), 0);

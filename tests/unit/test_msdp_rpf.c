@@ -214,7 +214,7 @@ static void the_rps_that_are_tracked_are_bounded(void **state)
 
 	STAR(1, 2, 3);
 	for (uint32_t i = 0; i <= MSDP_TRACKED_RPS_MAX; i++)
-		rig_send(2, 1, bytes,
+		rig_feed(2, 1, bytes,
 			 rig_make_sa(bytes, IP(172, 16, 0, 0) + i, SOURCE,
 				     GROUP, 1));
 	assert_int_equal(rig_last_rejection(1, 2).reason, MSDP_LOOKUP_LIMIT);
@@ -240,10 +240,10 @@ static void one_peer_cannot_take_all_the_room_to_wait(void **state)
 	nodes[1].routes_withheld = true;
 	rig_make_sa(bytes, RP(FAR), SOURCE, GROUP, 255);
 	for (size_t sent = 0; sent < 16 << 20; sent += sizeof(bytes))
-		rig_send(2, 1, bytes, sizeof(bytes));
+		rig_feed(2, 1, bytes, sizeof(bytes));
 	assert_int_equal(rig_last_rejection(1, 2).reason, MSDP_LOOKUP_LIMIT);
 
-	rig_send(3, 1, bytes, sizeof(bytes));
+	rig_feed(3, 1, bytes, sizeof(bytes));
 	assert_int_equal(rig_state(1, 3).queued_in, 1);
 }
 

@@ -103,9 +103,9 @@ static void silence_ends_a_session(void **state)
 	rig_start(5);
 	rig_dial(1, 5);
 	rig_run(SECONDS(70));
-	rig_send(1, 5, keepalive, sizeof(keepalive));
+	rig_feed(1, 5, keepalive, sizeof(keepalive));
 	/* Part of a message is not a message. */
-	rig_send(9, 5, keepalive, 2);
+	rig_feed(9, 5, keepalive, 2);
 
 	rig_run(SECONDS(6));
 	assert_session(9, MSDP_CONNECTING);
@@ -133,7 +133,7 @@ static void new_timers_keep_the_session(void **state)
 static void a_new_connection_replaces_the_old(void **state)
 {
 	STAR(5, 1);
-	rig_send(1, 5, keepalive, 1);
+	rig_feed(1, 5, keepalive, 1);
 	assert_true(rig_dial(1, 5));
 	rig_send_sa(1, 5, RP(1), SOURCE, GROUP, 1);
 	assert_int_equal(rig_cached(5), 1);
@@ -199,8 +199,8 @@ static void a_stream_may_split_at_any_byte(void **state)
 		length += sizeof(keepalive);
 		length += rig_make_sa(bytes + length, RP(9), SOURCE + cut,
 				      GROUP + 2, 1);
-		rig_send(9, 5, bytes, cut);
-		rig_send(9, 5, bytes + cut, length - cut);
+		rig_feed(9, 5, bytes, cut);
+		rig_feed(9, 5, bytes + cut, length - cut);
 		assert_int_equal(rig_cached(5), 3 * (cut + 1));
 	}
 	assert_int_equal(rig_state(5, 9).counters.received.keepalive,
@@ -214,7 +214,7 @@ static void other_types_are_counted_and_passed_over(void **state)
 	STAR(5, 9);
 	for (int type = 0; type < 256; type++)
 		if (type != 1 && type != 4)
-			rig_send(9, 5, (uint8_t[]){ type, 0, 5, 1, 0 }, 5);
+			rig_feed(9, 5, (uint8_t[]){ type, 0, 5, 1, 0 }, 5);
 	counts = rig_state(5, 9).counters.received;
 	assert_int_equal(counts.sa_request, 1);
 	assert_int_equal(counts.sa_response, 1);
@@ -232,8 +232,8 @@ static void an_oversized_message_gives_its_entries_only(void **state)
 	STAR(5, 9);
 	rig_make_sa(bytes + length, RP(9), SOURCE, GROUP + 100, 1);
 	bytes[1] = bytes[2] = 0xff;
-	rig_send(9, 5, bytes, 10000);
-	rig_send(9, 5, bytes + 10000, sizeof(bytes) - 10000);
+	rig_feed(9, 5, bytes, 10000);
+	rig_feed(9, 5, bytes + 10000, sizeof(bytes) - 10000);
 	assert_int_equal(rig_cached(5), 2);
 
 	rig_send_sa(9, 5, RP(9), SOURCE, GROUP + 2, 1);
@@ -257,7 +257,7 @@ static void a_format_error_closes_only_its_session(void **state)
 
 	STAR(5, 1, 9);
 	for (size_t i = 0; i < array_size(errors); i++) {
-		rig_send(1, 5, errors[i].bytes, errors[i].length);
+		rig_feed(1, 5, errors[i].bytes, errors[i].length);
 		assert_session(1, MSDP_LISTEN);
 		assert_non_null(
 			strstr(rig_state(5, 1).last_reset, errors[i].cause));
@@ -283,7 +283,7 @@ static void damaged_messages_harm_no_other_session(void **state)
 			bytes[rng_between(&rng, 2, sizeof(bytes) - 1)] =
 				rng_next(&rng);
 		rig_dial(1, 5);
-		rig_send(1, 5, bytes, sizeof(bytes));
+		rig_feed(1, 5, bytes, sizeof(bytes));
 		rig_run(RIG_DELAY);
 	}
 	assert_true(rig_state(5, 1).counters.format_errors > 0);
