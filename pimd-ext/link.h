@@ -29,7 +29,7 @@ struct link {
 	 * IPv6 one. ADDR_ANY while there is none.
 	 */
 	struct addr primary;
-	/* All of them, the primary too. */
+	/* All of the interface's own. The primary may be borrowed instead. */
 	struct link_address *addresses;
 	size_t address_count;
 
@@ -62,7 +62,7 @@ static inline bool link_has_address(const struct link *link, struct addr addr)
 	for (size_t i = 0; i < link->address_count; i++)
 		if (addr_equal(link->addresses[i].local, addr))
 			return true;
-	return false;
+	return !addr_is_any(addr) && addr_equal(link->primary, addr);
 }
 
 static inline bool link_has_subnet_of(const struct link *link, struct addr addr)

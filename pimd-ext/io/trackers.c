@@ -50,6 +50,17 @@ static bool is_local(const struct tracker *tracker)
 	return ifp && if_is_up(ifp);
 }
 
+/* An unnumbered LAN has a route for each host. Over a tunnel, it may be far. */
+static bool is_lan_host_route(const struct route *route, vrf_id_t vrf_id)
+{
+	const struct interface *ifp;
+
+	if (!route->hop_count || !is_host_route(&route->prefix))
+		return false;
+	ifp = if_lookup_by_index(route->hops[0].ifindex, vrf_id);
+	return ifp && !if_is_pointopoint(ifp);
+}
+
 static void pass_route(struct mrib_watch *watch)
 {
 	struct tracker *tracker = container_of(watch, struct tracker, watch);
@@ -68,9 +79,9 @@ static void pass_route(struct mrib_watch *watch)
 			(struct pim_next_hop){ hop->ifindex, hop->gateway };
 	}
 	answer.local = is_local(tracker);
-	/* An unnumbered link reaches its hosts by a route for each. */
 	answer.connected = route->type == ZEBRA_ROUTE_CONNECT ||
-			   (!watch->multicast && is_host_route(&route->prefix));
+			   (!watch->multicast &&
+			    is_lan_host_route(route, tracker->owner->vrf->id));
 	answer.preference = route->distance;
 	answer.metric = route->metric;
 	if (debugging(tracker->owner->pim->family, DEBUG_ROUTES))

@@ -185,6 +185,24 @@ static bool names_our_rp(const struct request *request)
 	return false;
 }
 
+/* As pim_next_entry(), but passes over a (*,G) entry that repeats @last. */
+static bool next_entry(struct pim_join_prune_cursor *cursor,
+		       struct pim_join_prune_entry *entry,
+		       struct pim_join_prune_entry *last)
+{
+	while (pim_next_entry(cursor, entry)) {
+		if (entry->tree != PIM_TREE_STAR_G)
+			return true;
+		/* Each costs a walk over the group's sources. */
+		if (entry->join != last->join ||
+		    !addr_equal(entry->group, last->group)) {
+			*last = *entry;
+			return true;
+		}
+	}
+	return false;
+}
+
 static void receive_entry(const struct request *request)
 {
 	const struct pim_join_prune_entry *entry = &request->entry;
@@ -208,13 +226,14 @@ static void receive_own(struct pim_iface *iface, struct addr sender,
 			const struct pim_join_prune *message)
 {
 	struct pim_join_prune_cursor cursor = message->entries;
+	struct pim_join_prune_entry last = {};
 	struct request request = {
 		.iface = iface,
 		.sender = sender,
 		.expiry = pim_holdtime_end(iface->pim, message->holdtime),
 	};
 
-	while (pim_next_entry(&cursor, &request.entry)) {
+	while (next_entry(&cursor, &request.entry, &last)) {
 		if (request.entry.join)
 			pim_count(iface->pim, iface, joins_received);
 		else
@@ -223,7 +242,8 @@ static void receive_own(struct pim_iface *iface, struct addr sender,
 	}
 
 	cursor = message->entries;
-	while (pim_next_entry(&cursor, &request.entry))
+	last.group = ADDR_ANY;
+	while (next_entry(&cursor, &request.entry, &last))
 		if (is_star_join(&request.entry))
 			step_rpt_states(&request, after_end_of_message);
 }
@@ -232,7 +252,7 @@ void pim_join_prune_receive(struct pim_iface *iface, struct addr sender,
 			    const struct pim_join_prune *message)
 {
 	struct pim_join_prune_cursor cursor = message->entries;
-	struct pim_join_prune_entry entry;
+	struct pim_join_prune_entry entry, last = {};
 	struct pim_neighbor *target;
 
 	/* Some routers address us by the next hop of their unicast route. */
@@ -243,7 +263,7 @@ void pim_join_prune_receive(struct pim_iface *iface, struct addr sender,
 	}
 
 	target = pim_neighbor_owning(iface, message->upstream);
-	while (target && pim_next_entry(&cursor, &entry))
+	while (target && next_entry(&cursor, &entry, &last))
 		pim_upstream_overhear(target, &entry, message->holdtime);
 }
 
@@ -265,9 +285,26 @@ static void expire_join(struct pim_route *route, struct pim_branch *branch,
 			       false);
 }
 
+/* Where we no longer speak, nobody could prune what was joined. */
+static void forget_if_silent(const struct pim *pim, struct pim_branch *branch)
+{
+	const struct pim_iface *iface = pim_iface_at(pim, branch->slot);
+
+	if (iface && addr_is_any(iface->address))
+		pim_branch_forget_neighbors(branch);
+}
+
+void pim_branch_forget_neighbors(struct pim_branch *branch)
+{
+	branch->join = PIM_JOIN_NO_INFO;
+	branch->rpt = PIM_RPT_NO_INFO;
+	pim_assert_forget(branch);
+}
+
 void pim_downstream_expire(struct pim_route *route, msec_t now)
 {
 	pim_branch_each (route, branch) {
+		forget_if_silent(route->group->pim, branch);
 		if (branch->join != PIM_JOIN_NO_INFO)
 			expire_join(route, branch, now);
 		if (branch->rpt == PIM_RPT_PRUNE_PENDING &&

@@ -176,6 +176,8 @@ void pim_group_refresh(struct pim_group *group);
 /* downstream.c */
 void pim_join_prune_receive(struct pim_iface *iface, struct addr sender,
 			    const struct pim_join_prune *message);
+/* Drops all but what local members want. */
+void pim_branch_forget_neighbors(struct pim_branch *branch);
 void pim_downstream_expire(struct pim_route *route, msec_t now);
 
 /* upstream.c */

@@ -328,6 +328,11 @@ static bool should_switch_to_spt(const struct pim_route *sg)
 /* SSM has no use for KAT. */
 bool pim_packet_restarts_keepalive(const struct pim_route *sg, slot_t iif)
 {
+	const struct pim *pim = sg->group->pim;
+
+	/* The timer would make a route of a mere flow. */
+	if (!sg->counted && pim->route_count >= pim->config.max_routes)
+		return false;
 	if (sg->group->ssm || iif == SLOT_NONE)
 		return false;
 	if (iif == pim_rpf_interface(sg) &&

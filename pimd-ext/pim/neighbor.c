@@ -77,18 +77,25 @@ static struct pim_neighbor *neighbor_new(struct pim_iface *iface,
 	return neighbor;
 }
 
+/* Most neighbours are nothing to any route, and their churn should be cheap. */
+static void sweep_if_in_use(const struct pim_neighbor *neighbor)
+{
+	if (neighbor->references > 1)
+		pim_sweep(neighbor->iface->pim);
+}
+
 static void neighbor_drop(struct pim_neighbor *neighbor)
 {
 	struct pim_iface *iface = neighbor->iface;
 	struct pim *pim = iface->pim;
 
 	notify(neighbor, PIM_EVENT_NEIGHBOR_DOWN);
+	sweep_if_in_use(neighbor);
 	timer_stop(pim->timers, &neighbor->liveness);
 	pim_neighbors_del(&iface->neighbors, neighbor);
 	neighbor->iface = NULL;
 	pim_neighbor_assign(&neighbor, NULL);
 	pim_rpfs_resolve_soon(pim);
-	pim_sweep(pim);
 }
 
 void pim_neighbor_fail(struct pim_neighbor *neighbor)
@@ -143,7 +150,7 @@ static void claim_secondary(struct pim_neighbor *claimant, struct addr address)
 static void set_secondaries(struct pim_neighbor *neighbor,
 			    struct pim_address_cursor *cursor)
 {
-	struct addr list[MAX_SECONDARIES];
+	struct addr list[MAX_SECONDARIES], excess;
 	size_t count = 0, size;
 
 	while (count < MAX_SECONDARIES &&
@@ -151,6 +158,12 @@ static void set_secondaries(struct pim_neighbor *neighbor,
 		if (addr_is_unicast(list[count]) &&
 		    !addr_equal(list[count], neighbor->address))
 			count++;
+
+	if (pim_next_address(cursor, &excess))
+		pim_warn(
+			neighbor->iface->pim,
+			"PIM neighbor %s lists more than %d addresses; the rest cannot be next hops",
+			addr_str(neighbor->address), MAX_SECONDARIES);
 
 	size = count * sizeof(*list);
 	if (count == neighbor->secondary_count &&
@@ -179,7 +192,7 @@ static void neighbor_update(struct pim_neighbor *neighbor,
 	if (restarted) {
 		neighbor->restarts++;
 		neighbor->since = pim_now(pim);
-		pim_sweep(pim);
+		sweep_if_in_use(neighbor);
 	}
 	if (is_new || restarted)
 		pim_hello_trigger(iface);

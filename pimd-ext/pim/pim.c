@@ -73,6 +73,7 @@ void pim_configure(struct pim *pim, const struct pim_config *config)
 {
 	pim->config = *config;
 	pim_static_rps_set(pim, config->static_rps, config->static_rp_count);
+	pim_rpf_hold(pim, &pim->register_source, config->register_source);
 	pim_anycast_set(pim, config->anycast_rps, config->anycast_rp_count);
 	pim_bsr_configure(pim, config);
 	pim_static_routes_set(pim, config->static_routes,
@@ -103,11 +104,8 @@ msec_t pim_rp_keepalive_period(const struct pim_config *config)
 
 static void forget_learnt_state(struct pim_route *route)
 {
-	pim_branch_each (route, branch) {
-		branch->join = PIM_JOIN_NO_INFO;
-		branch->rpt = PIM_RPT_NO_INFO;
-		pim_assert_forget(branch);
-	}
+	pim_branch_each (route, branch)
+		pim_branch_forget_neighbors(branch);
 	route->keepalive_expiry = MSEC_NEVER;
 	route->registered_expiry = MSEC_NEVER;
 	route->flow_expiry = MSEC_NEVER;

@@ -4,6 +4,15 @@
 
 #include "pimd-ext/pim/internal.h"
 
+/*
+ * An RP that never says stop would have every packet pass through the daemon.
+ * Past this many in a window, the flow rests for a probe time.
+ */
+#define REGISTER_BUDGET 5000
+#define REGISTER_WINDOW SECONDS(5)
+
+static void enter(struct pim_route *sg, enum pim_register_state state);
+
 /* An address that the RP can answer, in the source's subnet if there is one. */
 static struct addr routable_address(const struct link *link, struct addr source)
 {
@@ -37,10 +46,16 @@ struct addr pim_routable_address(struct pim *pim, struct addr near)
 static struct addr register_source(struct pim_iface *facing, struct addr source)
 {
 	struct pim *pim = facing->pim;
-	struct addr address = pim->config.register_source;
+	struct addr address = routable_address(facing->link, source);
+	const struct pim_rpf *configured = pim->register_source;
 
-	if (addr_is_any(address))
-		address = routable_address(facing->link, source);
+	if (configured && (configured->route.local || !configured->answered))
+		return configured->address;
+	if (configured)
+		pim_warn(
+			pim,
+			"Not registering from %s, which is not an address of ours",
+			addr_str(configured->address));
 	return addr_is_any(address) ? pim_routable_address(pim, source)
 				    : address;
 }
@@ -70,6 +85,25 @@ static void send_to_rp(const struct pim_route *sg, struct wire_writer *out,
 	pim_send_unicast(pim, iface, out, envelope);
 }
 
+static void spend_budget(struct pim_route *sg)
+{
+	uint16_t window = pim_now(sg->group->pim) / REGISTER_WINDOW;
+
+	if (window != sg->register_window)
+		sg->registers_sent = 0;
+	sg->register_window = window;
+	if (++sg->registers_sent < REGISTER_BUDGET)
+		return;
+	pim_warn(
+		sg->group->pim,
+		"Pausing the Registers of (%s,%s): the RP %s has not stopped %d of them",
+		addr_str(sg->source), addr_str(sg->group->address),
+		addr_str(pim_group_rp(sg->group)), REGISTER_BUDGET);
+	sg->registers_sent = 0;
+	enter(sg, PIM_REGISTER_JOIN_PENDING);
+	pim_touch(sg);
+}
+
 void pim_register_data(struct pim_route *sg, const uint8_t *data,
 		       const struct ip_header *header)
 {
@@ -84,6 +118,7 @@ void pim_register_data(struct pim_route *sg, const uint8_t *data,
 		return;
 	ip_set_ttl(buffer + PIM_REGISTER_HEADER_SIZE, header, header->ttl - 1);
 	send_to_rp(sg, &out, header->traffic_class);
+	spend_budget(sg);
 }
 
 static void send_null_register(const struct pim_route *sg)

@@ -63,6 +63,8 @@ static bool accept_register(struct pim_route *sg, uint8_t traffic_class,
 static const char *refusal(struct pim *pim, const struct pim_iface *iface,
 			   const struct ip_header *inner)
 {
+	if (addr_is_link_local(inner->source))
+		return "the source is link-local";
 	if (!policy_permits_source(pim->config.register_accept, inner->source,
 				   inner->destination))
 		return "the register accept list denies the source";

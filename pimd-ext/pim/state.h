@@ -237,6 +237,8 @@ struct pim_route {
 	/* Where the flow was first seen. */
 	slot_t arrival;
 
+	uint16_t register_window;
+	uint16_t registers_sent;
 	uint8_t upstream_restarts;
 	enum pim_register_state register_state : 8;
 	bool dirty : 1;
@@ -306,6 +308,7 @@ struct pim {
 	struct pim_mappings_head mappings;
 	uint32_t mapping_counts[PIM_ORIGIN_COUNT];
 	struct pim_bsr bsr;
+	struct pim_rpf *register_source;
 	struct pim_anycast_member *anycast_members;
 	size_t anycast_member_count;
 	/* By group, source and input. */

@@ -161,6 +161,42 @@ static void register_source_can_be_set(struct sim *sim)
 			  bench.router->address);
 }
 
+static void foreign_register_source_is_not_used(struct sim *sim)
+{
+	struct bench bench = bench_new(sim);
+	struct sim_flow *flow = sim_flow(bench_peer(&bench, "P"), bench.group);
+
+	bench.router->config.register_source = bench.rp;
+	sim_router_configure(bench.router);
+	bench_play(&bench, "source on side");
+	assert_addr_equal(register_one(&bench, flow)->packet.source,
+			  sim_port(bench.router, bench.side)->address);
+}
+
+static void silent_rp_costs_a_bounded_rate(struct sim *sim)
+{
+	struct bench bench = bench_new(sim);
+	struct sim_flow *flow = sim_flow(bench_peer(&bench, "P"), bench.group);
+
+	bench_play(&bench, "source on side");
+	sim->forgetful = true;
+	for (int tick = 0; tick < SECONDS(20); tick++) {
+		for (int i = 0; i < 5; i++)
+			sim_flow_send(flow);
+		sim_run(sim, 1);
+	}
+	assert_in_range(bench.router->upcalls, 10000, 25000);
+}
+
+static void link_local_source_is_not_taken(struct sim *sim)
+{
+	struct bench bench = bench_new(sim);
+
+	addr_parse(sim->family == AF_INET ? "169.254.0.1" : "fe80::99",
+		   &bench.source);
+	bench_play(&bench, "rp R; A: Register(S,G) to R; routes() = 0");
+}
+
 static void send_register(struct bench *bench, struct addr to, uint8_t ttl)
 {
 	struct sim_host *dr = bench_peer(bench, "P");
@@ -264,6 +300,9 @@ int main(void)
 	const struct CMUnitTest details[] = {
 		SIM_TEST(register_carries_ttl_dscp_and_ecn),
 		SIM_TEST(register_source_can_be_set),
+		SIM_TEST(foreign_register_source_is_not_used),
+		SIM_TEST(silent_rp_costs_a_bounded_rate),
+		SIM_TEST(link_local_source_is_not_taken),
 		SIM_TEST(rp_keeps_the_inner_dscp_and_takes_the_outer_ecn),
 		SIM_TEST(rp_answers_from_the_address_that_was_used),
 		SIM_TEST(rp_has_an_accept_list),

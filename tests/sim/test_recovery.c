@@ -452,6 +452,42 @@ static void new_dr_asserts_right_after_its_hello(struct sim *sim)
 			   "reach(A) = nothing");
 }
 
+static void joins_end_when_the_interface_turns_passive(struct sim *sim)
+{
+	struct bench bench = bench_new(sim);
+
+	bench_play(&bench,
+		   "E: Join(S,G) to R for 65535; A: data; reach(A) = down");
+	sim_port(bench.router, bench.down)->pim_config.passive = true;
+	sim_router_configure(bench.router);
+	bench_play(&bench, "wait 1; reach(A) = nothing");
+}
+
+static void joins_reach_a_borrowed_address(struct sim *sim)
+{
+	struct bench bench = bench_new(sim);
+	struct sim_port *port = sim_port(bench.router, bench.down);
+
+	port->system.primary = bench.router->address;
+	sim_port_changed(port);
+	bench_play(&bench, "wait 1; E: Join(S,G) to R; join(S,down) = J");
+}
+
+static void source_behind_a_host_route_obeys_the_route_limit(struct sim *sim)
+{
+	struct bench bench = bench_new(sim);
+
+	bench.router->config.max_routes = 3;
+	sim_router_configure(bench.router);
+	sim_route(bench.router, bench.source, bench.side, ADDR_ANY, 1, 1);
+	for (unsigned int group = 1; group <= 10; group++) {
+		sim_inject(bench_peer(&bench, "P"), bench.source,
+			   sim_group(sim, group));
+		sim_run(sim, 100);
+	}
+	assert_int_equal(bench.router->pim->route_count, 3);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -465,6 +501,9 @@ int main(void)
 		SIM_TEST(each_router_can_crash_and_return),
 		SIM_TEST(each_router_can_clear_its_routes),
 		SIM_TEST(source_outlives_its_dr),
+		SIM_TEST(joins_end_when_the_interface_turns_passive),
+		SIM_TEST(joins_reach_a_borrowed_address),
+		SIM_TEST(source_behind_a_host_route_obeys_the_route_limit),
 		SIM_TEST(new_dr_asserts_right_after_its_hello),
 		SIM_TEST(interface_flaps_hundreds_of_times),
 		SIM_TEST(new_interface_takes_no_old_traffic),
