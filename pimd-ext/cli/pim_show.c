@@ -116,13 +116,27 @@ const char *slot_label(const struct pim *pim, slot_t slot, const char *none)
 	return name ? name : none;
 }
 
+slot_t route_input(const struct pim_route *route)
+{
+	const struct pim_group *group = route->group;
+	const struct pim_iface *iface;
+
+	if (pim_route_is_star(route) && pim_i_am_rp(group))
+		frr_each (pim_ifaces_const, &group->pim->ifaces, iface)
+			if (iface->slot != SLOT_NONE &&
+			    link_has_address(iface->link, pim_group_rp(group)))
+				return iface->slot;
+	return pim_rpf_interface(route);
+}
+
 bool route_is_first_hop(const struct pim_route *route)
 {
 	const struct pim_iface *iface = pim_iface_at(route->group->pim,
 						     pim_rpf_interface(route));
 
 	return !pim_route_is_star(route) && iface && iface->i_am_dr &&
-	       pim_directly_connected(route) && pim_keepalive_running(route);
+	       pim_directly_connected(route) &&
+	       (route->joined || pim_keepalive_running(route));
 }
 
 bool route_has_members(const struct pim_route *route)

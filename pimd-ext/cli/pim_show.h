@@ -81,7 +81,10 @@ int route_view_show(struct vty *vty, const struct route_view *views,
 /* As FRR names them, the register tunnel included; @none for no interface. */
 const char *slot_label(const struct pim *pim, slot_t slot, const char *none);
 
-/* Whether this router is the DR of the route's source, which is sending. */
+/* The RPF interface; for (*,G) at the RP, the one with the RP's address. */
+slot_t route_input(const struct pim_route *route);
+
+/* Whether this router is the DR of the route's source, which is in use. */
 bool route_is_first_hop(const struct pim_route *route);
 
 /* Whether local members want the route's packets, by name or by (*,G). */

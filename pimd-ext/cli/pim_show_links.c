@@ -209,6 +209,7 @@ struct interface_row {
 	uint32_t propagation_delay;
 	uint32_t override_interval;
 	uint32_t prune_delay;
+	struct pim_hello highest;
 	bool suppression;
 	bool bootstrap;
 	const char *neighbor_filter;
@@ -269,6 +270,8 @@ static const struct show_column interface_detail_columns[] = {
 		  "effectivePropagationDelay"),
 	INTERFACE(override_interval, "Effective override interval (ms)",
 		  "effectiveOverrideInterval"),
+	INTERFACE(highest.propagation_delay, NULL, "propagationDelayHighest"),
+	INTERFACE(highest.override_interval, NULL, "overrideIntervalHighest"),
 	INTERFACE(prune_delay, "Wait after a Prune (ms)",
 		  "joinPruneOverrideInterval"),
 	INTERFACE(config.tracking_support, "Our T bit", "trackingSupport"),
@@ -319,6 +322,7 @@ static void describe_interface(struct interface_row *row, struct port *port)
 	struct pim_iface *iface = port->pim;
 	const struct pim *pim = iface->pim;
 	bool running = iface->slot != SLOT_NONE;
+	struct pim_neighbor *neighbor;
 
 	*row = (struct interface_row){
 		.mode = port_mode(port),
@@ -341,6 +345,15 @@ static void describe_interface(struct interface_row *row, struct port *port)
 	};
 	link_row_fill(&row->link, port);
 	describe_settings(row, &iface->config);
+	frr_each (pim_neighbors, &iface->neighbors, neighbor) {
+		const struct pim_hello *hello = &neighbor->hello;
+		struct pim_hello *most = &row->highest;
+
+		most->propagation_delay = MAX(most->propagation_delay,
+					      hello->propagation_delay);
+		most->override_interval = MAX(most->override_interval,
+					      hello->override_interval);
+	}
 }
 
 static void tally_routes(struct pim *pim, struct route_tally *by_slot)

@@ -222,7 +222,7 @@ static struct pim_entry entry_of(const struct pim_route *route)
 	if (route->installed)
 		return route->entry;
 	return (struct pim_entry){
-		.iif = iif,
+		.iif = route_input(route),
 		.oifs = ifset_minus(pim_route_olist(route), ifset_of(iif)),
 	};
 }

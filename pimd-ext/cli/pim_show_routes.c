@@ -6,6 +6,17 @@
 
 #include "pimd-ext/cli/pim_show_routes_clippy.c"
 
+struct route_flags {
+	bool join_desired;
+	bool first_hop;
+	bool last_hop;
+	bool has_members;
+	bool has_joins;
+	bool has_data;
+	bool from_msdp;
+	bool rpt_pruned;
+};
+
 struct upstream_row {
 	struct addr source;
 	struct addr group;
@@ -26,15 +37,7 @@ struct upstream_row {
 	msec_t keepalive_timer;
 	msec_t registered_timer;
 	int spt_bit;
-
-	bool join_desired;
-	bool first_hop;
-	bool last_hop;
-	bool has_members;
-	bool has_joins;
-	bool has_data;
-	bool from_msdp;
-	bool rpt_pruned;
+	struct route_flags flags;
 };
 
 #define UPSTREAM(...) SHOW_COLUMN(struct upstream_row, __VA_ARGS__)
@@ -44,15 +47,15 @@ struct upstream_row {
 	SHOW_COLUMN(row, source, "Source", "source"),                          \
 		SHOW_COLUMN(row, group, "Group", "group")
 
-#define UPSTREAM_FLAGS                                                         \
-	UPSTREAM(join_desired, NULL, "drJoinDesired"),                         \
-		UPSTREAM(first_hop, NULL, "firstHopRouter"),                   \
-		UPSTREAM(last_hop, NULL, "lastHopRouter"),                     \
-		UPSTREAM(has_members, NULL, "sourceIgmp"),                     \
-		UPSTREAM(has_joins, NULL, "sourcePim"),                        \
-		UPSTREAM(has_data, NULL, "sourceStream"),                      \
-		UPSTREAM(from_msdp, NULL, "sourceMsdp"),                       \
-		UPSTREAM(rpt_pruned, NULL, "sendSGRptPrune")
+#define ROUTE_FLAGS(row)                                                       \
+	SHOW_COLUMN(row, flags.join_desired, NULL, "drJoinDesired"),           \
+		SHOW_COLUMN(row, flags.first_hop, NULL, "firstHopRouter"),     \
+		SHOW_COLUMN(row, flags.last_hop, NULL, "lastHopRouter"),       \
+		SHOW_COLUMN(row, flags.has_members, NULL, "sourceIgmp"),       \
+		SHOW_COLUMN(row, flags.has_joins, NULL, "sourcePim"),          \
+		SHOW_COLUMN(row, flags.has_data, NULL, "sourceStream"),        \
+		SHOW_COLUMN(row, flags.from_msdp, NULL, "sourceMsdp"),         \
+		SHOW_COLUMN(row, flags.rpt_pruned, NULL, "sendSGRptPrune")
 
 static const struct show_column upstream_columns[] = {
 	ROUTE_LEVELS(struct upstream_row),
@@ -68,16 +71,16 @@ static const struct show_column upstream_columns[] = {
 	UPSTREAM(keepalive_timer, "KATimer", "keepaliveTimer"),
 	UPSTREAM(registered_timer, NULL, "msdpRegTimer"),
 	UPSTREAM(spt_bit, "SPT", "sptBit"),
-	UPSTREAM_FLAGS,
+	ROUTE_FLAGS(struct upstream_row),
 	{},
 };
 
 static const struct show_column join_desired_columns[] = {
 	ROUTE_LEVELS(struct upstream_row),
 	ROUTE_NAME(struct upstream_row),
-	UPSTREAM(join_desired, "EvalJD", "evaluateJoinDesired",
+	UPSTREAM(flags.join_desired, "EvalJD", "evaluateJoinDesired",
 		 .optional = true),
-	UPSTREAM_FLAGS,
+	ROUTE_FLAGS(struct upstream_row),
 	{},
 };
 
@@ -87,7 +90,7 @@ static const struct show_column upstream_rpf_columns[] = {
 	UPSTREAM(incoming, "RpfIface", "rpfInterface"),
 	UPSTREAM(next_hop, "RibNextHop", "ribNexthop"),
 	UPSTREAM(rpf_neighbor, "RpfAddress", "rpfAddress"),
-	UPSTREAM_FLAGS,
+	ROUTE_FLAGS(struct upstream_row),
 	{},
 };
 
@@ -112,20 +115,20 @@ static const struct {
 	[PIM_REGISTER_PRUNE] = { "RegPrune", ",RegP" },
 };
 
-static void describe_flags(struct upstream_row *row,
-			   const struct pim_route *route)
+static struct route_flags flags_of(const struct pim_route *route)
 {
 	bool source = !pim_route_is_star(route);
 
-	row->join_desired = pim_join_desired(route);
-	row->first_hop = route_is_first_hop(route);
-	row->last_hop = source && route_has_members(route);
-	row->has_members = !ifset_is_empty(pim_include(route));
-	row->has_joins = !ifset_is_empty(pim_joins(route));
-	row->has_data = source && pim_keepalive_running(route);
-	row->from_msdp = route->remote;
-	row->rpt_pruned = route->rpt_pruned;
-	row->spt_bit = route->spt_bit;
+	return (struct route_flags){
+		.join_desired = pim_join_desired(route),
+		.first_hop = route_is_first_hop(route),
+		.last_hop = source && route_has_members(route),
+		.has_members = !ifset_is_empty(pim_include(route)),
+		.has_joins = !ifset_is_empty(pim_joins(route)),
+		.has_data = source && pim_keepalive_running(route),
+		.from_msdp = route->remote,
+		.rpt_pruned = route->rpt_pruned,
+	};
 }
 
 static struct addr next_hop_of(const struct pim_route *route)
@@ -144,8 +147,7 @@ static void add_upstream(struct show *show, const struct pim_route *route)
 	struct upstream_row row = {
 		.source = route->source,
 		.group = route->group->address,
-		.incoming = slot_label(pim, pim_rpf_interface(route),
-				       "Unknown"),
+		.incoming = slot_label(pim, route_input(route), "Unknown"),
 		.root = to_rp ? pim_group_rp(route->group) : route->source,
 		.next_hop = addr_str_in(pim->family, next_hop_of(route)),
 		.rpf_neighbor =
@@ -153,6 +155,8 @@ static void add_upstream(struct show *show, const struct pim_route *route)
 				    pim_neighbor_address(pim_rpf_prime(route))),
 		.metric = rpf ? rpf->route.metric : 0,
 		.preference = rpf ? rpf->route.preference : 0,
+		.flags = flags_of(route),
+		.spt_bit = route->spt_bit,
 		.state = state,
 		.join_state = route->joined ? "Joined" : "NotJoined",
 		.register_state = register_states[route->register_state].name,
@@ -167,7 +171,6 @@ static void add_upstream(struct show *show, const struct pim_route *route)
 
 	snprintf(state, sizeof(state), "%s%s", route->joined ? "J" : "NotJ",
 		 register_states[route->register_state].suffix);
-	describe_flags(&row, route);
 	show_row(show, &row);
 }
 
@@ -199,7 +202,7 @@ struct branch_row {
 	bool lost_assert;
 	bool in_joins;
 	bool in_include;
-	bool join_desired;
+	struct route_flags flags;
 	char texts[3][MINUTES_SIZE];
 };
 
@@ -273,8 +276,15 @@ static const struct show_column channel_columns[] = {
 	BRANCH_FLAG(lost_assert, "LostAssert", "lostAssert"),
 	BRANCH_FLAG(in_joins, "Joins", "joins"),
 	BRANCH_FLAG(in_include, "PimInclude", "pimInclude"),
-	BRANCH_FLAG(join_desired, "JoinDesired", "evaluateJoinDesired"),
+	BRANCH_FLAG(flags.join_desired, "JoinDesired", "evaluateJoinDesired"),
+	ROUTE_FLAGS(struct branch_row),
 	{},
+};
+
+static const char *const interest_names[] = {
+	[INTEREST_NONE] = "NOINFO",
+	[INTEREST_INCLUDE] = "INCLUDE",
+	[INTEREST_EXCLUDE] = "EXCLUDE",
 };
 
 /* FRR gives these timers in minutes and seconds. */
@@ -315,8 +325,7 @@ static void describe_join(struct branch_row *row, const struct pim *pim,
 	row->rpt = branch->rpt != PIM_RPT_NO_INFO;
 	row->by_pim = row->rpt || branch->join != PIM_JOIN_NO_INFO;
 	row->by_members = branch->local != INTEREST_NONE;
-	row->membership = branch->local == INTEREST_EXCLUDE ? "EXCLUDE"
-							    : "INCLUDE";
+	row->membership = interest_names[branch->local];
 }
 
 static void describe_assert(struct branch_row *row,
@@ -357,7 +366,7 @@ static void add_branches(struct show *show, const struct pim_route *route,
 			.in_joins = ifset_has(pim_joins(route), branch->slot),
 			.in_include = ifset_has(pim_include(route),
 						branch->slot),
-			.join_desired = pim_join_desired(route),
+			.flags = flags_of(route),
 		};
 		link_row_fill(&row.link, port_of(iface));
 		describe_join(&row, pim, branch);
@@ -366,15 +375,10 @@ static void add_branches(struct show *show, const struct pim_route *route,
 	}
 }
 
-static bool has_members(const struct pim_branch *branch)
-{
-	return branch->local != INTEREST_NONE;
-}
-
 static bool has_joins(const struct pim_branch *branch)
 {
 	return branch->join != PIM_JOIN_NO_INFO ||
-	       branch->rpt != PIM_RPT_NO_INFO || has_members(branch);
+	       branch->rpt != PIM_RPT_NO_INFO || branch->local != INTEREST_NONE;
 }
 
 static bool has_assert(const struct pim_branch *branch)
@@ -392,11 +396,6 @@ static void add_joins(struct show *show, const struct pim_route *route)
 	add_branches(show, route, has_joins);
 }
 
-static void add_members(struct show *show, const struct pim_route *route)
-{
-	add_branches(show, route, has_members);
-}
-
 static void add_asserts(struct show *show, const struct pim_route *route)
 {
 	add_branches(show, route, has_assert);
@@ -408,7 +407,7 @@ static const struct route_view views[] = {
 	{ "upstream-rpf", upstream_rpf_columns, add_upstream },
 	{ "rpf", rpf_columns, add_upstream },
 	{ "join", join_columns, add_joins },
-	{ "local-membership", membership_columns, add_members },
+	{ "local-membership", membership_columns, add_joins },
 	{ "channel", channel_columns, add_all },
 	{ "assert", assert_columns, add_asserts },
 	{ "assert-internal", assert_internal_columns, add_all },
