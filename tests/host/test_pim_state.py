@@ -180,9 +180,10 @@ def test_state_is_valid_and_has_every_leaf_of_the_model(net, model, tmp_path):
     state = whole_state(net)
     model.check("get", state, tmp_path)
     model.check("data", state, tmp_path)
-    # test_pim_bsr.py has the state of candidates.
+    # test_pim_bsr.py has the state of candidates, and test_bfd.py that of BFD.
     assert {leaf for leaf in model.leaves(config=False)
-            if "/rp/bsr/" not in leaf} <= leaves_in(pim_of(state))
+            if not re.search("/rp/bsr/|/bfd-state$", leaf)
+            } - leaves_in(pim_of(state)) == set()
     assert "is left out" not in net["r"].daemons["pimd"].log()
 
 
