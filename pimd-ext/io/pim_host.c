@@ -34,6 +34,15 @@ static void send_message(void *host, const struct link *link,
 			    link ? link->name : addr_str(packet->destination));
 }
 
+/* libfrr looks an index up in every VRF, whichever it is given. */
+static bool is_in_vrf(const struct router *router, int ifindex)
+{
+	const struct interface *ifp = if_lookup_by_index(ifindex,
+							 router->vrf->id);
+
+	return ifp && ifp->vrf->vrf_id == router->vrf->id;
+}
+
 void pim_host_receive(void *context, int ifindex,
 		      const struct pim_packet *packet)
 {
@@ -41,7 +50,7 @@ void pim_host_receive(void *context, int ifindex,
 	struct port *port = port_by_ifindex(router, ifindex);
 
 	/* By default, Linux gives the default VRF's sockets every VRF's. */
-	if (!if_lookup_by_index(ifindex, router->vrf->id))
+	if (!is_in_vrf(router, ifindex))
 		return;
 	debug_message(router->family, "Received", port ? &port->link : NULL,
 		      packet);
