@@ -267,6 +267,13 @@ static void begin(struct call *call)
 		call->method->run(call, call->request);
 	else
 		call_refuse(call, &error);
+
+	/* Decoded, it can be many times the size that the budget has seen. */
+	if (!call->job) {
+		request_free(call->request);
+		call->request = NULL;
+		account(&call->request_size, 0);
+	}
 }
 
 static void work(struct timer *timer)

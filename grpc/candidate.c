@@ -153,6 +153,31 @@ void serve_update_candidate(struct call *call, const void *message)
 	call_reply(call, &reply.base);
 }
 
+static size_t count_nodes(const struct lyd_node *tree)
+{
+	size_t count = 0;
+
+	for (; tree; tree = tree_walk(tree, true))
+		count++;
+	return count;
+}
+
+/* Takes @tree. Each request is bounded, but what they add up to is not. */
+static void offer_tree(struct call *call, struct candidate *candidate,
+		       struct lyd_node *tree)
+{
+	if (count_nodes(tree) <=
+	    count_nodes(mgmt_running()) + MAX_CANDIDATE_GROWTH) {
+		set_tree(candidate, tree);
+		return;
+	}
+	lyd_free_all(tree);
+	call_fail(
+		call, STATUS_RESOURCE_EXHAUSTED,
+		"A candidate has at most %d nodes more than the running configuration",
+		MAX_CANDIDATE_GROWTH);
+}
+
 static bool parse_config_path(struct xpath *xpath, const char *text,
 			      struct mgmt_error *error)
 {
@@ -235,7 +260,7 @@ void serve_edit_candidate(struct call *call, const void *message)
 	tree = document_copy(candidate->tree);
 	if (edit(&tree, request, &error) &&
 	    secrets_restore(tree, candidate->tree, &error)) {
-		set_tree(candidate, tree);
+		offer_tree(call, candidate, tree);
 		call_reply(call, &reply.base);
 	} else {
 		lyd_free_all(tree);
@@ -270,10 +295,12 @@ void serve_load_to_candidate(struct call *call, const void *message)
 	}
 
 	if (request->type == FRR__LOAD_TO_CANDIDATE_REQUEST__LOAD_TYPE__MERGE) {
-		document_merge(&candidate->tree, NULL, tree);
+		struct lyd_node *merged = document_copy(candidate->tree);
+
+		document_merge(&merged, NULL, tree);
 		lyd_free_all(tree);
-	} else {
-		set_tree(candidate, tree);
+		tree = merged;
 	}
+	offer_tree(call, candidate, tree);
 	call_reply(call, &reply.base);
 }

@@ -217,6 +217,12 @@ static bool receive(struct client *client, const char **reason)
 					: nghttp2_strerror((int)count);
 			return false;
 		}
+		/* nghttp2 queues a reset for each stream that it refuses. */
+		if (nghttp2_session_get_outbound_queue_size(client->session) >
+		    MAX_UNSENT_FRAMES) {
+			*reason = "it keeps calling and does not read";
+			return false;
+		}
 		note_life(client);
 	}
 	return true;

@@ -10,11 +10,15 @@
 
 #define MAX_CONNECTIONS 64
 #define MAX_CALLS_PER_CONNECTION 16
+#define MAX_UNSENT_FRAMES 1024
 #define MAX_REQUEST_SIZE MIB(4)
+#define MAX_UNKNOWN_FIELDS 64
 #define MAX_PATH_SIZE 1024
 #define MAX_PATHS 256
 #define MAX_COMMENT_SIZE 1024
 #define MAX_CANDIDATES 16
+/* Nodes, beyond the number in the running configuration. */
+#define MAX_CANDIDATE_GROWTH 250000
 #define MAX_TRANSACTIONS 20
 
 /* Leaves room for one more slice below the 4 MiB that clients accept. */

@@ -2,6 +2,7 @@
 #include <zebra.h>
 
 #include "grpc/bytes.h"
+#include "grpc/limits.h"
 #include "grpc/request.h"
 
 /*
@@ -93,6 +94,11 @@ static bool check_field(const char *message,
 static bool check_message(const ProtobufCMessage *message,
 			  struct mgmt_error *error)
 {
+	/* protobuf-c keeps each, at up to 40 times its size on the wire. */
+	if (message && message->n_unknown_fields > MAX_UNKNOWN_FIELDS)
+		return mgmt_refuse(error, NULL, "%s has over %d unknown fields",
+				   message->descriptor->name,
+				   MAX_UNKNOWN_FIELDS);
 	for (size_t i = 0; message && i < message->descriptor->n_fields; i++)
 		if (!check_field((const char *)message,
 				 &message->descriptor->fields[i], error))

@@ -335,6 +335,22 @@ def test_abandoned_candidates_make_room(msdpd):
     commit(msdpd, held[1])
 
 
+def test_a_candidate_cannot_grow_for_ever(msdpd):
+    def merge(numbers):
+        acls = {ACLS[1:]: {"acl": [{"name": str(name)} for name in numbers]}}
+        msdpd.call("LoadToCandidate", candidate_id=candidate, type="MERGE",
+                   config={"data": json.dumps(acls)})
+
+    candidate = msdpd.candidate()
+    merge(range(100_000))
+    with refused("RESOURCE_EXHAUSTED", "250000 nodes"):
+        merge(range(100_000, 126_000))
+    with refused("INVALID_ARGUMENT", "nothing to delete"):
+        msdpd.call("EditCandidate", candidate_id=candidate,
+                   delete=[{"path": f"{ACLS}/acl[name='100000']"}])
+    msdpd.call("DeleteCandidate", candidate_id=candidate)
+
+
 def test_the_last_twenty_transactions(msdpd):
     candidate, numbers = msdpd.candidate(), []
     for limit in range(20):

@@ -4,6 +4,7 @@
 import contextlib
 import json
 import os
+import re
 import signal
 import socket
 import ssl
@@ -14,7 +15,8 @@ import time
 import grpc
 import pytest
 
-from http2 import PREFACE, connection, read_until, request
+from http2 import (PREFACE, SETTINGS, connection, frame, read_until,
+                   request)
 from netlab import CommandError, Network, demo_grpc, wait_for
 from netlab.daemon import OURS
 from service import ROUTER_ID, find, module, refused
@@ -170,7 +172,8 @@ def test_a_unix_socket_is_private_and_survives_a_crash(edge, listen, client):
     ("Get", b"\x10\x02", "INVALID_ARGUMENT", "no encoding 2"),
     ("Get", b"\x22\x01/" * 257, "INVALID_ARGUMENT", "256 paths"),
     ("Get", bytes((4 << 20) + 1), "RESOURCE_EXHAUSTED", "4194304"),
-], ids=range(7))
+    ("Get", b"\x78\x00" * 65, "INVALID_ARGUMENT", "64 unknown fields"),
+], ids=range(8))
 def test_bad_requests(msdpd, method, message, code, cause):
     with refused(code, cause):
         raw(msdpd, f"/frr.Northbound/{method}", message)
@@ -219,6 +222,24 @@ def test_other_protocols_are_dropped(msdpd, greeting):
     with connection(msdpd, greeting) as sock:
         assert len(read_until(sock, None)) < 200
     assert msdpd.config() == {}
+
+
+def test_a_client_that_calls_and_never_reads_is_dropped(msdpd):
+    with connection(msdpd) as sock, pytest.raises(ConnectionError):
+        for stream in range(1, 200_000, 2):
+            sock.sendall(request("GetCapabilities", bytes(5), stream))
+    assert msdpd.config() == {}
+
+
+def test_an_unread_answer_does_not_keep_its_request(msdpd):
+    no_window = PREFACE + frame(SETTINGS, 0, 0, b"\0\4" + bytes(4))
+    paths = b"\x22\x01/" * 5000
+    with connection(msdpd, no_window) as sock:
+        sock.sendall(request("Get", b"\0" + len(paths).to_bytes(4) + paths))
+        # The response's headers, which need no window.
+        assert b"\1\4\0\0\0\1" in read_until(sock, b"\1\4\0\0\0\1")
+        memory = msdpd.daemon.command("show memory")
+    assert int(re.search(r"gRPC server *: *(\d+)", memory)[1]) < 1000
 
 
 def test_silent_connections_keep_no_client_out(msdpd):
