@@ -164,7 +164,7 @@ static void show_interface(struct show *show,
 		.startup_interval_seconds = startup_query_interval(iface) /
 					    SECONDS(1),
 		.query_interval = iface->query_interval,
-		.response_time = iface->config.max_response_time,
+		.response_time = query_response_interval(iface),
 		.membership_interval = group_membership_interval(iface),
 		.other_querier_interval = other_querier_interval(iface),
 		.last_member_interval = iface->config.last_member_interval,

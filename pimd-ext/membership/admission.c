@@ -176,6 +176,24 @@ bool admission_allows_any_source(struct membership_group *group)
 	       has_room_for_entry(group->iface, ADDR_ANY, group->address);
 }
 
+/* Removes the sources that only an ssm-map which is now gone had asked for. */
+static void review_mapped_sources(struct membership_group *group)
+{
+	struct membership *membership = group->iface->membership;
+	size_t count = report_mapped_sources(group->iface, group->address);
+	uint32_t mark = ++membership->last_mark;
+	struct membership_source *source;
+
+	for (size_t i = 0; i < count; i++) {
+		source = membership_source_find(group, membership->scratch[i]);
+		if (source)
+			source->mark = mark;
+	}
+	frr_each_safe (membership_sources, &group->sources, source)
+		if (source->only_mapped && source->mark != mark)
+			source_forget(group, source);
+}
+
 static void review_group(struct membership_group *group)
 {
 	struct membership_interface *iface = group->iface;
@@ -192,6 +210,7 @@ static void review_group(struct membership_group *group)
 		if (source->state == SOURCE_REQUESTED &&
 		    !admission_permits(iface, source->address, group->address))
 			source_forget(group, source);
+	review_mapped_sources(group);
 	group_settle(group);
 }
 

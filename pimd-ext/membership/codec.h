@@ -106,6 +106,8 @@ enum membership_fault membership_decode(int family,
 bool membership_next_record(int family, struct wire_reader *body,
 			    struct membership_wire_record *record);
 
+#define IGMP1_RESPONSE_TIME SECONDS(10)
+
 #define MEMBERSHIP_QUERY_MAX 9216
 
 /* How many sources fit in one query. */

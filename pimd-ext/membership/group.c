@@ -137,6 +137,7 @@ void source_set(struct membership_group *group,
 {
 	if (source_timer_runs(source))
 		source_timers_del(&group->source_timers, source);
+	source->only_mapped &= state == SOURCE_REQUESTED;
 	source->state = state;
 	source->deadline = deadline;
 
@@ -271,6 +272,23 @@ void group_forget_members(struct membership_group *group)
 	memset(group->older_host_until, 0, sizeof(group->older_host_until));
 }
 
+/*
+ * Whoever still wants one has named it again by now, unless a tracked leave
+ * gave no time for that. RFC 5790 keeps them in any case.
+ */
+static void forget_unlisted_sources(struct membership_group *group)
+{
+	const struct membership_interface_config *config =
+		&group->iface->config;
+	struct membership_source *source;
+
+	if (config->explicit_tracking || config->lightweight)
+		return;
+	frr_each_safe (source_timers, &group->source_timers, source)
+		if (!listed_sources_anywhere(source))
+			source_forget(group, source);
+}
+
 static void group_expire(struct membership_group *group, msec_t now)
 {
 	bool leaving_exclude = group->deadline <= now;
@@ -283,8 +301,10 @@ static void group_expire(struct membership_group *group, msec_t now)
 		else
 			source_expire(group, source);
 	}
-	if (leaving_exclude)
+	if (leaving_exclude) {
+		forget_unlisted_sources(group);
 		group_switch_to_include(group);
+	}
 	tracking_expire(group, now);
 }
 

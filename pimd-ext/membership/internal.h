@@ -17,6 +17,8 @@ struct membership_record {
 	struct addr group;
 	const struct addr *sources;
 	size_t source_count;
+	/* The sources are those of ssm-map. */
+	bool mapped;
 };
 
 static inline int source_timer_order(const struct membership_source *a,

@@ -147,14 +147,24 @@ static void lower_source_timer(struct membership_group *group,
 		source_set(group, source, source->state, deadline);
 }
 
-/* RFC 3376 6.6.1, with the time that the hosts were given (RFC 2236 3). */
+/* What the hosts were given (RFC 2236 3), unless that would cut them off. */
+static msec_t time_to_answer(const struct membership_interface *iface,
+			     const struct membership_message *query)
+{
+	if (membership_is_querier(iface) || !query->max_response_time)
+		return MAX(query->max_response_time,
+			   iface->config.last_member_interval);
+	return query->max_response_time;
+}
+
+/* RFC 3376 6.6.1 */
 static void lower_timers(struct membership_group *group,
 			 const struct membership_message *query)
 {
 	struct membership_interface *iface = group->iface;
 	msec_t deadline = membership_now(iface) +
 			  last_member_query_count(iface) *
-				  query->max_response_time;
+				  time_to_answer(iface, query);
 	struct wire_reader sources = query->body;
 
 	if (query->kind == KIND_GROUP_QUERY && group_excludes(group))
@@ -181,13 +191,35 @@ static bool beats(struct addr challenger, struct addr holder)
 	return be64toh(challenger.halves[1]) < be64toh(holder.halves[1]);
 }
 
+/*
+ * Only General Queries keep groups alive, so only they put off a take-over.
+ * Nor does a router that is starting up displace a better one that is not late.
+ */
+static bool shows_a_querier(const struct membership_interface *iface,
+			    struct addr sender,
+			    const struct membership_message *query)
+{
+	const struct timer *timer = &iface->other_querier_timer;
+	msec_t silence;
+
+	if (addr_is_any(iface->address) || !beats(sender, iface->address))
+		return false;
+	if (!timer_running(timer))
+		return true;
+	silence = other_querier_interval(iface) -
+		  timer_remaining(iface->membership->timers, timer);
+	return query->kind == KIND_GENERAL_QUERY &&
+	       (!beats(iface->querier, sender) ||
+		silence > iface->query_interval);
+}
+
 void querier_receive(struct membership_interface *iface, struct addr sender,
 		     const struct membership_message *query)
 {
 	struct membership_group *group;
 
 	check_version(iface, sender, query);
-	if (!addr_is_any(iface->address) && beats(sender, iface->address))
+	if (shows_a_querier(iface, sender, query))
 		yield_to(iface, sender, query);
 
 	if (query->suppress) {

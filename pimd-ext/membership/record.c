@@ -131,6 +131,9 @@ static void request_sources(const struct update *update)
 		source->mark = update->mark;
 		source->last_reporter = record->reporter;
 		source->last_requested = update->now;
+		source->only_mapped = record->mapped &&
+				      (source->only_mapped ||
+				       source->state != SOURCE_REQUESTED);
 		if (!listed_sources_anywhere(source))
 			listed_sources_add_tail(&group->listed, source);
 		source_set(group, source, SOURCE_REQUESTED,
@@ -225,9 +228,8 @@ static void apply_change_to_include(const struct update *update)
 	const struct membership_interface *iface = update->group->iface;
 
 	request_sources(update);
-	/* Otherwise nothing follows, so spare the walk over the sources. */
-	if (membership_is_querier(iface) || iface->config.immediate_leave ||
-	    iface->config.explicit_tracking)
+	/* A walk that lowers no timers would be paid for at every record. */
+	if (membership_is_querier(iface) || iface->config.immediate_leave)
 		query_other_sources(update);
 	if (group_excludes(update->group))
 		query_group(update);

@@ -32,9 +32,12 @@ static void append_policy_sources(struct membership *membership, size_t *count,
 
 	for (size_t i = 0; i < policy->rule_count; i++) {
 		const struct policy_rule *rule = &policy->rules[i];
+		/* Trying it alone first spares most rules a pass over all. */
+		const struct policy alone = { .rules = &policy->rules[i],
+					      .rule_count = 1 };
 
 		if (policy_pattern_length(&rule->source) == host_length &&
-		    rule->permit &&
+		    policy_permits_group(&alone, rule->source.value, group) &&
 		    policy_match_group(policy, rule->source.value, group) ==
 			    rule)
 			scratch_append(membership, count, rule->source.value);
@@ -140,12 +143,23 @@ static bool adapt_to_older_hosts(const struct membership_group *group,
 		return true;
 	if (record->type == RECORD_BLOCK)
 		return false;
-	if (record->type == RECORD_TO_IN && mode == DIALECT_IGMP1)
-		return false;
+	if (record->type == RECORD_TO_IN && mode == DIALECT_IGMP1) {
+		/* Under ssm-map, its sources are not being forwarded anyway. */
+		record->type = RECORD_ALLOW;
+		return !group_excludes(group);
+	}
 	/* The RFCs name only TO_EX, but the older host wants all sources. */
 	if (record_excludes(record->type))
 		record->source_count = 0;
 	return true;
+}
+
+static void note_older_host(struct membership_group *group,
+			    enum membership_dialect dialect)
+{
+	group->older_host_until[dialect] =
+		membership_now(group->iface) +
+		group_membership_interval(group->iface);
 }
 
 static void receive_record(struct membership_interface *iface,
@@ -157,9 +171,7 @@ static void receive_record(struct membership_interface *iface,
 	if (!group)
 		return;
 	if (dialect != DIALECT_IGMP3_MLD2 && record_excludes(record->type))
-		group->older_host_until[dialect] =
-			membership_now(iface) +
-			group_membership_interval(iface);
+		note_older_host(group, dialect);
 	track(group, record, dialect);
 	if (iface->config.lightweight && record_excludes(record->type))
 		record->source_count = 0;
@@ -169,8 +181,9 @@ static void receive_record(struct membership_interface *iface,
 }
 
 /*
- * Treats an any-source join or leave as one of the mapped sources, and leaves
- * the group's compatibility mode alone (RFC 4604 4). False if not mapped.
+ * Treats an any-source join or leave as one of the mapped sources; false if it
+ * is not mapped. The group's compatibility mode is left alone (RFC 4604 4),
+ * except for IGMPv1 hosts, which answer too slowly to survive another's leave.
  */
 static bool receive_mapped(struct membership_interface *iface,
 			   struct membership_record *record,
@@ -182,16 +195,18 @@ static bool receive_mapped(struct membership_interface *iface,
 	record->source_count = report_mapped_sources(iface, record->group);
 	if (!record->source_count)
 		return false;
-	if (!join && membership_interface_dialect(iface) == DIALECT_IGMP1)
-		return true;
 
 	record->type = join ? RECORD_ALLOW : RECORD_BLOCK;
+	record->mapped = true;
 	group = admit(iface, record);
-	if (group) {
-		track(group, record, dialect);
+	if (!group)
+		return true;
+	if (dialect == DIALECT_IGMP1)
+		note_older_host(group, dialect);
+	track(group, record, dialect);
+	if (join || membership_group_dialect(group) != DIALECT_IGMP1)
 		record_apply(group, record);
-		group_settle(group);
-	}
+	group_settle(group);
 	return true;
 }
 

@@ -89,6 +89,8 @@ struct membership_source {
 	enum interest published : 8;
 	uint8_t queries_left;
 	bool configured;
+	/* No host has asked for it except through ssm-map. */
+	bool only_mapped;
 };
 
 struct membership_group {
@@ -257,19 +259,28 @@ membership_is_querier(const struct membership_interface *iface)
 	return timer_running(&iface->query_timer);
 }
 
+/* An IGMPv1 query has no field for it. */
+static inline msec_t
+query_response_interval(const struct membership_interface *iface)
+{
+	if (membership_interface_dialect(iface) == DIALECT_IGMP1)
+		return IGMP1_RESPONSE_TIME;
+	return iface->config.max_response_time;
+}
+
 /* RFC 3376 8.4; the Older Host Present Interval is the same. */
 static inline msec_t
 group_membership_interval(const struct membership_interface *iface)
 {
 	return iface->robustness * iface->query_interval +
-	       iface->config.max_response_time;
+	       query_response_interval(iface);
 }
 
 static inline msec_t
 other_querier_interval(const struct membership_interface *iface)
 {
 	return iface->robustness * iface->query_interval +
-	       iface->config.max_response_time / 2;
+	       query_response_interval(iface) / 2;
 }
 
 static inline msec_t

@@ -14,6 +14,9 @@
 DEFINE_MTYPE_STATIC(MCAST, MEMBER_TRACKING, "IGMP/MLD tracked group");
 DEFINE_MTYPE_STATIC(MCAST, MEMBER_LISTENER, "IGMP/MLD tracked host");
 
+/* Beyond this many hosts that exclude a source, its leave waits for queries. */
+#define MAX_REFUSALS_COUNTED 256
+
 struct tracking {
 	struct listeners_by_source_head by_source;
 	struct listeners_by_host_head by_host;
@@ -141,6 +144,14 @@ static struct tracking *tracking_get(struct membership_group *group)
 	return tracking;
 }
 
+/* Keeps max-group-sources. @count is the group's, with this record's so far. */
+static bool will_be_admitted(struct membership_group *group, struct addr source,
+			     size_t *count)
+{
+	return membership_source_find(group, source) ||
+	       (*count)++ < group->iface->config.max_group_sources;
+}
+
 /*
  * IS_IN may be one part of a split list, or an excluding host's answer to a
  * query for sources (RFC 3376 4.2.16, 5.2), so it counts as ALLOW. So does a
@@ -155,6 +166,7 @@ void tracking_update(struct membership_group *group,
 		.deadline = deadline,
 		.exclude = find(tracking, record->reporter, ADDR_ANY) != NULL,
 	};
+	size_t sources = membership_sources_count(&group->sources);
 	bool adding = true;
 
 	if (record_excludes(record->type)) {
@@ -171,15 +183,15 @@ void tracking_update(struct membership_group *group,
 	}
 
 	for (size_t i = 0; i < record->source_count; i++) {
-		struct membership_listener *listener;
+		struct membership_listener *listener =
+			find(tracking, wanted.host, record->sources[i]);
 
 		wanted.source = record->sources[i];
-		if (adding) {
+		if (adding &&
+		    (listener ||
+		     will_be_admitted(group, wanted.source, &sources)))
 			remember(group, &wanted);
-			continue;
-		}
-		listener = find(tracking, wanted.host, wanted.source);
-		if (listener)
+		else if (listener)
 			listener_free(group, listener);
 	}
 }
@@ -196,9 +208,8 @@ bool tracking_wanted(const struct membership_group *group, struct addr source)
 		return tracking->hosts_excluding > 0;
 	for (listener = next_of_source(tracking, source, ADDR_ANY); listener;
 	     listener = next_of_source(tracking, source, listener->host)) {
-		if (!listener->exclude)
+		if (!listener->exclude || ++refusing > MAX_REFUSALS_COUNTED)
 			return true;
-		refusing++;
 	}
 	return tracking->hosts_excluding > refusing;
 }

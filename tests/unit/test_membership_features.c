@@ -374,6 +374,72 @@ static void clearing_matches_group_and_source(void **state)
 	assert_int_equal(lan->interest_count, 0);
 }
 
+static void map_to(struct lan *lan, const char *letters)
+{
+	static struct policy_rule everything = { .permit = true };
+	static const struct policy policy = { "all", &everything, 1 };
+	struct membership_ssm_map maps[4];
+
+	lan->group = lan_ssm_group(lan);
+	lan->config.ssm_maps = maps;
+	lan->config.ssm_map_count = strlen(letters);
+	for (size_t i = 0; letters[i]; i++)
+		maps[i] = (struct membership_ssm_map){
+			lan_source(lan, letters[i]), &policy
+		};
+	lan_configure(lan);
+	lan->config.ssm_maps = NULL;
+	lan->config.ssm_map_count = 0;
+}
+
+static void removed_ssm_map_takes_its_sources_along(void **state)
+{
+	struct lan *lan = *state;
+
+	map_to(lan, "abc");
+	lan_report(lan, 2, RECORD_ALLOW, "c");
+	lan_old_report(lan, 1, DIALECT_IGMP2_MLD1);
+	map_to(lan, "b");
+	assert_forwarded(lan, "bc");
+	map_to(lan, "");
+	assert_forwarded(lan, "c");
+}
+
+static void mapped_version_1_host_survives_leaves(void **state)
+{
+	struct lan *lan = *state;
+
+	map_to(lan, "a");
+	lan_old_report(lan, 1, DIALECT_IGMP1);
+	lan_old_leave(lan, 2);
+	lan_report(lan, 3, RECORD_BLOCK, "a");
+	lan_report(lan, 3, RECORD_TO_IN, "b");
+	assert_state(lan, "IN a:260 b:260");
+}
+
+static void refused_sources_are_not_tracked(void **state)
+{
+	struct lan *lan = *state;
+
+	lan->config.max_group_sources = 2;
+	track(lan);
+	lan_report(lan, 1, RECORD_ALLOW, "aabcde");
+	lan_report(lan, 2, RECORD_ALLOW, "bcde");
+	assert_int_equal(lan->membership->listener_count, 3);
+}
+
+static void crowd_of_excluders_gets_the_ordinary_wait(void **state)
+{
+	struct lan *lan = *state;
+
+	track(lan);
+	for (unsigned int host = 1000; host < 1300; host++)
+		lan_report(lan, host, RECORD_IS_EX, "a");
+	lan_report(lan, 1, RECORD_ALLOW, "a");
+	lan_report(lan, 1, RECORD_BLOCK, "a");
+	assert_state(lan, "EX 260 a:2");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -392,6 +458,10 @@ int main(void)
 		BOTH_TESTS(link_flap_keeps_static_groups_and_asks_hosts),
 		BOTH_TESTS(ssm_map_serves_hosts_that_name_no_source),
 		BOTH_TESTS(clearing_matches_group_and_source),
+		BOTH_TESTS(removed_ssm_map_takes_its_sources_along),
+		IGMP_TEST(mapped_version_1_host_survives_leaves),
+		BOTH_TESTS(refused_sources_are_not_tracked),
+		BOTH_TESTS(crowd_of_excluders_gets_the_ordinary_wait),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -332,6 +332,74 @@ static void new_address_reopens_the_election(void **state)
 	assert_forwarded(lan, "a");
 }
 
+static void hear_specific(struct lan *lan, unsigned int router,
+			  uint16_t response_code)
+{
+	lan_query(lan, router,
+		  &(struct lan_query){ .dialect = DIALECT_IGMP3_MLD2,
+				       .group = lan->group,
+				       .response_code = response_code });
+}
+
+static void specific_queries_do_not_put_off_a_take_over(void **state)
+{
+	struct lan *lan = *state;
+
+	hear_general(lan, LOWER, 2, 125);
+	lan_wait(lan, SECONDS(120));
+	hear_specific(lan, LOWER, one_second(lan));
+	assert_next_query_after(lan, SECONDS(135));
+}
+
+static void middle_router_counts_only_once_the_best_is_late(void **state)
+{
+	struct lan *lan = *state;
+
+	hear_general(lan, LOWER, 2, 125);
+	hear_general(lan, LOWER + 1, 7, 10);
+	assert_querier(lan, LOWER);
+	assert_int_equal(lan->iface->robustness, 2);
+	lan_wait(lan, SECONDS(254));
+	hear_general(lan, LOWER + 1, 2, 125);
+	assert_querier(lan, LOWER + 1);
+}
+
+static void hasty_query_leaves_hosts_time_to_answer(void **state)
+{
+	struct lan *lan = *state;
+
+	lan_report(lan, 1, RECORD_IS_EX, "");
+	hear_specific(lan, HIGHER, 1);
+	assert_state(lan, "EX 2");
+	lan_report(lan, 1, RECORD_IS_EX, "");
+	hear_specific(lan, LOWER, 0);
+	assert_state(lan, "EX 2");
+}
+
+static void version_1_reckons_with_ten_seconds(void **state)
+{
+	struct lan *lan = *state;
+
+	lan->config.version = 1;
+	lan->config.max_response_time = SECONDS(1);
+	lan_configure(lan);
+	lan_old_report(lan, 1, DIALECT_IGMP1);
+	assert_state(lan, "EX 260");
+}
+
+static void unlisted_source_ends_with_exclude_mode(void **state)
+{
+	struct lan *lan = *state;
+
+	hear_general(lan, LOWER, 2, 125);
+	lan_report(lan, 1, RECORD_ALLOW, "a");
+	lan_report(lan, 1, RECORD_TO_EX, "");
+	lan_report(lan, 1, RECORD_TO_IN, "");
+	hear_specific(lan, LOWER, one_second(lan));
+	lan_wait(lan, SECONDS(2));
+	assert_state(lan, "none");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -349,6 +417,11 @@ int main(void)
 		BOTH_TESTS(leave_latency_follows_the_settings),
 		BOTH_TESTS(long_queries_split_at_the_mtu),
 		BOTH_TESTS(new_address_reopens_the_election),
+		BOTH_TESTS(specific_queries_do_not_put_off_a_take_over),
+		BOTH_TESTS(middle_router_counts_only_once_the_best_is_late),
+		BOTH_TESTS(hasty_query_leaves_hosts_time_to_answer),
+		IGMP_TEST(version_1_reckons_with_ten_seconds),
+		BOTH_TESTS(unlisted_source_ends_with_exclude_mode),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
