@@ -301,3 +301,23 @@ def test_a_thousand_joins_on_31_interfaces(namespaces, family):
         net.start(wait=False)
         wait_for("every group", lambda: router.json(
             f"show {words} groups json")["totalGroups"] == 1990)
+
+
+def test_two_routers_elect_an_mld_querier(namespaces):
+    timers = ("interface floor\n ipv6 mld query-interval 2\n"
+              " ipv6 mld query-max-response-time 5\n")
+    with Network(families=[6]) as net:
+        low, high = net.router("low", timers), net.router("high", timers)
+        net.lan("floor", low, high)
+        net.start(wait=False)
+
+        def querier_is(router):
+            wait_for(f"{router} to be the querier", lambda: high.json(
+                "show ipv6 mld interface json")["default"]["floor"][
+                    "querierIp"] == router["floor"].link_local)
+
+        querier_is(low)
+        low.daemons["pimd"].kill()
+        querier_is(high)
+        low.start()
+        querier_is(low)
