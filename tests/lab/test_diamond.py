@@ -122,13 +122,13 @@ def test_shared_tree_follows_the_route_to_the_rp(net, new_group, family):
 def test_shared_tree_alone_if_told_never_to_switch(net, new_group, family):
     never = f"{ip_word(family)} pim spt-switchover infinity-and-beyond"
     from_side = Capture(net["last"]["to-side"])
-    net["last"].configure(never)
+    net["last"].tune(never)
     try:
         receiver = join(net, new_group(family))
         sender = Sender(net["source"], receiver.group)
         wait_for_delivery(sender, receiver)
         assert not from_side.numbers(sender)
     finally:
-        net["last"].configure(f"no {never}")
+        net["last"].tune(f"no {never}")
     wait_for("the source tree", lambda: from_side.numbers(sender))
     wait_for_delivery(sender, receiver)

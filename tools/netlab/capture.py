@@ -106,10 +106,11 @@ class Capture:
                 if identity == sender.identity
                 and (window is None or number in window)]
 
-    def wait_for_silence(self, sender: Sender, count: int = 15) -> None:
+    def wait_for_silence(self, sender: Sender, count: int = 15,
+                         by: Interface | None = None) -> None:
         """Until sender sends count packets in a row that do not cross."""
-        wait_for(f"{sender} to leave {self._name}",
-                 lambda: not self.numbers(sender, sender.next_packets(count)))
+        wait_for(f"{sender} to leave {self._name}", lambda: not
+                 self.numbers(sender, sender.next_packets(count), by))
 
     def save(self, path: Path, *others: "Capture") -> None:
         """Write a pcap file of this capture, followed by any others."""

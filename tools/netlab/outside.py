@@ -14,6 +14,7 @@ from .capture import Capture
 from .router import Router
 
 _TSHARK_WARNING = 0x600000
+_CHECKSUM_BAD = "0"
 _CHECKSUM_GOOD = "1"
 
 Fields = dict[str, list[str]]
@@ -53,6 +54,7 @@ def tshark(captures: Iterable[Capture], *fields: str) -> list[Fields]:
     for packet in packets:
         assert all(int(severity) < _TSHARK_WARNING for severity
                    in packet.get("_ws.expert.severity", [])), packet
-        assert set(packet.get("pim.cksum.status", [])) <= {
-            _CHECKSUM_GOOD}, packet
+        # tshark does not verify the dummy header in an IPv6 Null-Register.
+        outer, *inner = packet.get("pim.cksum.status", [_CHECKSUM_GOOD])
+        assert outer == _CHECKSUM_GOOD and _CHECKSUM_BAD not in inner, packet
     return packets

@@ -116,6 +116,11 @@ class Router(Node):
     def configure(self, *lines: str) -> str:
         return self.vtysh("configure terminal", *lines)
 
+    def tune(self, *lines: str) -> None:
+        """Configure pimd directly, which spares the cost of vtysh."""
+        for line in ("configure terminal", *lines, "end"):
+            self.daemons["pimd"].command(line)
+
     def show(self, command: str, daemon: str = "") -> str:
         """Ask one daemon directly: pimd, or msdpd if the command is MSDP's."""
         if not daemon:
