@@ -39,7 +39,8 @@ void timer_start_at(struct timer_queue *queue, struct timer *timer,
 void timer_start(struct timer_queue *queue, struct timer *timer, msec_t delay,
 		 void (*expire)(struct timer *timer))
 {
-	msec_t deadline = delay == MSEC_NEVER ? delay : timer_now(queue) + delay;
+	msec_t deadline = delay == MSEC_NEVER ? delay
+					      : timer_now(queue) + delay;
 
 	timer_start_at(queue, timer, deadline, expire);
 }

@@ -126,6 +126,15 @@ static struct port *port_of_source(const struct inquiry *inquiry)
 	return NULL;
 }
 
+static bool is_static_alone(const struct inquiry *inquiry)
+{
+	if (inquiry->star || (inquiry->sg && inquiry->sg->branches))
+		return false;
+	return pim_has_static_route(inquiry->pim, inquiry->source,
+				    inquiry->group) ||
+	       pim_has_static_route(inquiry->pim, ADDR_ANY, inquiry->group);
+}
+
 /* Beside its source a router has work to do even without receivers. */
 static bool inquire(struct inquiry *inquiry)
 {
@@ -140,7 +149,11 @@ static bool inquire(struct inquiry *inquiry)
 		inquiry->source_port = port_of_source(inquiry);
 	}
 
-	if (!explain_group(inquiry) || !explain_rp(inquiry))
+	if (!explain_group(inquiry))
+		return false;
+	if (is_static_alone(inquiry))
+		return explain_static_route(inquiry);
+	if (!explain_rp(inquiry))
 		return false;
 	if (inquiry->source_port)
 		return explain_traffic(inquiry) && explain_first_hop(inquiry) &&

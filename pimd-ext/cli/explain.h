@@ -54,5 +54,6 @@ const struct pim_route *explain_tree(const struct inquiry *inquiry);
 
 /* explain_traffic.c */
 bool explain_traffic(struct inquiry *inquiry);
+bool explain_static_route(struct inquiry *inquiry);
 
 #endif

@@ -195,7 +195,7 @@ static bool blame_absence(struct inquiry *inquiry)
 	frr_each (ports_const, &inquiry->router->ports, port)
 		if (port->fault)
 			return explain_unusable(inquiry, port);
-	if (pim->route_count >= pim->config.max_routes && !inquiry->sg) {
+	if (pim_routes_are_full(pim) && !inquiry->sg) {
 		explain_problem(
 			inquiry, "over-limit",
 			"The router has its limit of %u routes, and refuses Joins for more.",

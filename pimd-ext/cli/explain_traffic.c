@@ -33,7 +33,7 @@ static bool blame_silence(struct inquiry *inquiry, const struct port *port)
 			"Set net.ipv4.conf.all.rp_filter and net.ipv4.conf.%s.rp_filter to 0.",
 			name);
 	}
-	if (!inquiry->sg && pim->route_count >= pim->config.max_routes) {
+	if (!inquiry->sg && pim_routes_are_full(pim)) {
 		explain_problem(
 			inquiry, "over-limit",
 			"The router has its limit of %u routes, and refuses new flows.",
@@ -129,4 +129,25 @@ bool explain_traffic(struct inquiry *inquiry)
 			"The kernel has refused the forwarding entry.");
 	return explain_remedy(inquiry,
 			      "See the log for its reason. It is tried again.");
+}
+
+bool explain_static_route(struct inquiry *inquiry)
+{
+	const struct pim_route *sg = inquiry->sg;
+	const struct pim_iface *iface =
+		sg && sg->installed ? pim_iface_at(inquiry->pim, sg->entry.iif)
+				    : NULL;
+
+	if (iface && !ifset_is_empty(pim_static_olist(sg, iface->slot)))
+		return explain_step(inquiry, "path",
+				    "A static route forwards it from %s.",
+				    iface->link->name) &&
+		       explain_counters(inquiry, port_of(iface));
+	explain_problem(
+		inquiry, "nothing-arriving",
+		"It has a static route, but is not arriving where that begins.");
+	return explain_remedy(
+		inquiry,
+		"Check that the source is sending, and that both interfaces of \"%s mroute\" are up.",
+		inquiry->af);
 }

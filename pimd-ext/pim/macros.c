@@ -331,7 +331,7 @@ bool pim_packet_restarts_keepalive(const struct pim_route *sg, slot_t iif)
 	const struct pim *pim = sg->group->pim;
 
 	/* The timer would make a route of a mere flow. */
-	if (!sg->counted && pim->route_count >= pim->config.max_routes)
+	if (!sg->counted && pim_routes_are_full(pim))
 		return false;
 	if (sg->group->ssm || iif == SLOT_NONE)
 		return false;

@@ -179,6 +179,16 @@ static void announce(struct pim_route *route, bool active)
 	}
 }
 
+/* RFC 3618 3: on a link where another router is the DR, wait for its word. */
+static bool is_ours_to_announce(const struct pim_route *sg)
+{
+	if (!pim_keepalive_running(sg))
+		return false;
+	return sg->registered_expiry != MSEC_NEVER ||
+	       (pim_directly_connected(sg) &&
+		pim_iface_at(sg->group->pim, sg->rpf->slot)->i_am_dr);
+}
+
 void pim_announce_update(struct pim_route *route)
 {
 	if (!route->group->shared.i_am_rp)
@@ -186,8 +196,7 @@ void pim_announce_update(struct pim_route *route)
 	else if (pim_route_is_star(route))
 		announce(route, route->joined);
 	else
-		announce(route, pim_keepalive_running(route) &&
-					is_in_our_domain(route));
+		announce(route, is_ours_to_announce(route));
 }
 
 void pim_announce_withdraw(struct pim_route *route)
@@ -217,6 +226,7 @@ void pim_set_remote_source(struct pim *pim, struct addr source,
 	if (!sg || sg->remote == active)
 		return;
 	sg->remote = active;
+	pim->remote_count += active ? 1 : -1;
 	if (!active)
 		pim_keepalive_abandon(sg);
 	pim_touch(sg);

@@ -327,6 +327,8 @@ struct pim {
 
 	struct pim_groups_head groups;
 	uint32_t route_count;
+	/* Those among them that MSDP has told of. */
+	uint32_t remote_count;
 	uint32_t unwanted_count;
 	uint32_t handover_count;
 
@@ -401,6 +403,12 @@ static inline bool pim_route_is_star(const struct pim_route *route)
 static inline bool pim_route_exists(const struct pim_route *route)
 {
 	return !pim_route_is_star(route) || route->branches;
+}
+
+/* MSDP has its own limits, and another domain must not crowd out ours. */
+static inline bool pim_routes_are_full(const struct pim *pim)
+{
+	return pim->route_count - pim->remote_count >= pim->config.max_routes;
 }
 
 /* RP(G), or ADDR_ANY. */

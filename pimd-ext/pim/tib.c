@@ -142,7 +142,7 @@ static void refuse(struct pim *pim, struct addr source, struct addr group,
 struct pim_route *pim_route_admit(struct pim *pim, struct addr source,
 				  struct addr group)
 {
-	if (pim->route_count >= pim->config.max_routes) {
+	if (pim_routes_are_full(pim)) {
 		struct pim_route *route = pim_route_find(pim, source, group);
 
 		if (!route || !route->counted) {

@@ -200,6 +200,13 @@ def test_lost_assert(net, new_group):
         hello(0)
 
 
+def test_static_route(net, group):
+    with broken(net["rp"], "interface to-source", f"ip mroute to-low {group}"):
+        expect(net["rp"], "nothing-arriving", group, saying="static route")
+        Sender(net["source"], group)
+        expect(net["rp"], None, group)
+
+
 def test_out_of_kernel_interfaces(net, group):
     high = net["high"]
     names = [f"spare{number}" for number in range(29)]

@@ -197,6 +197,30 @@ static void link_local_source_is_not_taken(struct sim *sim)
 	bench_play(&bench, "rp R; A: Register(S,G) to R; routes() = 0");
 }
 
+static void remote_sources_leave_room_for_joins(struct sim *sim)
+{
+	struct bench bench = bench_new(sim);
+
+	bench.router->config.max_routes = 2;
+	bench_play(&bench, "rp R; D: Join(*,G) to R");
+	for (unsigned int host = 1; host <= 5; host++)
+		pim_set_remote_source(bench.router->pim,
+				      sim_address(sim, 200, host), bench.group,
+				      true);
+	bench_play(&bench, "D: Join(S,G) to R; join(S,down) = J");
+}
+
+static void rp_announces_a_connected_source_only_as_its_dr(struct sim *sim)
+{
+	struct bench bench = bench_new(sim);
+
+	bench_play(&bench,
+		   "rp R; source on side; P: hello priority 200; P: data");
+	assert_int_equal(bench.router->local_sources, 0);
+	bench_play(&bench, "P: hello priority 0");
+	assert_int_equal(bench.router->local_sources, 1);
+}
+
 static void send_register(struct bench *bench, struct addr to, uint8_t ttl)
 {
 	struct sim_host *dr = bench_peer(bench, "P");
@@ -300,6 +324,8 @@ int main(void)
 	const struct CMUnitTest details[] = {
 		SIM_TEST(register_carries_ttl_dscp_and_ecn),
 		SIM_TEST(register_source_can_be_set),
+		SIM_TEST(remote_sources_leave_room_for_joins),
+		SIM_TEST(rp_announces_a_connected_source_only_as_its_dr),
 		SIM_TEST(foreign_register_source_is_not_used),
 		SIM_TEST(silent_rp_costs_a_bounded_rate),
 		SIM_TEST(link_local_source_is_not_taken),
