@@ -13,8 +13,8 @@
 static struct candidate candidates[MAX_CANDIDATES];
 
 #define each_candidate(candidate)                                              \
-	for (struct candidate *candidate = candidates;                         \
-	     candidate < candidates + MAX_CANDIDATES; candidate++)
+	for (struct candidate * (candidate) = candidates;                      \
+	     (candidate) < candidates + MAX_CANDIDATES; (candidate)++)
 
 static void use(struct candidate *candidate, struct call *call)
 {

@@ -11,7 +11,7 @@
 
 /* MRT_INIT to MRT_FLUSH, which have the same numbers in both families. */
 #define FIRST_OPTION 200
-#define LAST_OPTION  212
+#define LAST_OPTION 212
 
 static bool is_routing_option(int level, int option)
 {

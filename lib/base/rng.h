@@ -6,6 +6,7 @@
 #ifndef MCAST_BASE_RNG_H
 #define MCAST_BASE_RNG_H
 
+#include <assert.h>
 #include <stdint.h>
 
 /* Any value of the state is a good seed. */
@@ -25,7 +26,10 @@ static inline uint64_t rng_next(struct rng *rng)
 /* From @low to @high, both included. */
 static inline int64_t rng_between(struct rng *rng, int64_t low, int64_t high)
 {
-	return low + (int64_t)(rng_next(rng) % (uint64_t)(high - low + 1));
+	uint64_t count = high - low + 1;
+
+	assert(count);
+	return low + (int64_t)(rng_next(rng) % count);
 }
 
 #endif

@@ -42,9 +42,9 @@ extern const struct mgmt_module *mgmt_modules[];
 /* Of a type of protocol. */
 #define each_preset(preset, of_type)                                           \
 	each_module (module)                                                   \
-		for (const struct mgmt_preset *preset = module->presets;       \
-		     preset && preset->type; preset++)                         \
-			if (!strcmp(preset->type, of_type))
+		for (const struct mgmt_preset *(preset) = module->presets;     \
+		     (preset) && (preset)->type; (preset)++)                   \
+			if (!strcmp((preset)->type, of_type))
 
 /* Runs over a list that ends in NULL, and may be NULL itself. */
 #define each_string(string, list)                                              \

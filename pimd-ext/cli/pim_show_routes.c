@@ -211,10 +211,12 @@ struct branch_row {
 #define BRANCH_NAME                                                            \
 	LINK_COLUMNS(struct branch_row, NULL, "Address"),                      \
 		ROUTE_LEVELS(struct branch_row), ROUTE_NAME(struct branch_row)
+/* NOLINTBEGIN(bugprone-macro-parentheses): a designator cannot have them. */
 #define METRIC(member)                                                         \
 	BRANCH(member.rpt, "RPT", "rpt"),                                      \
 		BRANCH(member.preference, "Pref", "preference"),               \
 		BRANCH(member.metric, "Metric", "metric")
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static const struct show_column join_columns[] = {
 	BRANCH_NAME,

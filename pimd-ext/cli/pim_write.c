@@ -181,7 +181,7 @@ static void write_instance(const struct writer *out,
 			   { "", tree_str(member, "rp-address") });
 	write_candidates(out, tree_find(instance, "rp/bsr"), af);
 	for (const struct setting *at = instance_switches; at->words; at++)
-		if (tree_find(instance, at->path))
+		if (tree_count(instance, at->path))
 			write_line(out, at->words);
 	write_modes(out, tree_find(instance, "sm"));
 	write_settings(out, instance, instance_settings);

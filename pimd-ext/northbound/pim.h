@@ -43,7 +43,7 @@ struct pim_family {
 extern const struct pim_family pim_families[2];
 
 #define pim_family_each(family)                                                \
-	for (const struct pim_family *family = pim_families;                   \
+	for (const struct pim_family *(family) = pim_families;                 \
 	     (family) < pim_families + array_size(pim_families); (family)++)
 
 static inline const struct pim_family *pim_family(int af)

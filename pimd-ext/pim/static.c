@@ -11,7 +11,7 @@ DEFINE_MTYPE_STATIC(MCAST, PIM_STATIC, "Static multicast routes");
 
 /* Runs over the routes that have exactly this source and group. */
 #define each_static(pim, source, group, route)                                 \
-	for (const struct pim_static_route *route =                            \
+	for (const struct pim_static_route *(route) =                          \
 		     first_static(pim, source, group);                         \
 	     is_static_for(pim, route, source, group); (route)++)
 

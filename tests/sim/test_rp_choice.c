@@ -17,7 +17,7 @@ static void the_hash_has_known_values(void **state)
 {
 	static const struct {
 		const char *group;
-		uint8_t mask_length;
+		size_t mask_length;
 		const char *rp;
 		uint32_t value;
 	} cases[] = {
