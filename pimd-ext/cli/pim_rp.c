@@ -243,6 +243,49 @@ DEFPY_YANG(pim_candidate_bsr, pim_candidate_bsr_cmd,
 	return edit_commit(edit);
 }
 
+static size_t count_offers(struct edit *edit)
+{
+	const struct lyd_node *candidate = edit_find(edit, ".");
+
+	return tree_count(candidate, "group-range") +
+	       !!tree_find(candidate, "policy-name");
+}
+
+/* As with a static RP, a line adds groups and takes none away. */
+static void add_offer(struct edit *edit, const char *af, const char *range,
+		      const char *policy)
+{
+	bool offered_all = edit_find(edit, ".") && !count_offers(edit);
+
+	if (range || policy ? offered_all : count_offers(edit) > 0)
+		edit_create(edit, "group-range[%s]",
+			    pim_family_named(af)->all_groups);
+	edit_create(edit, ".");
+	if (range)
+		edit_create(edit, "group-range[%s]", range);
+	if (policy)
+		edit_set(edit, policy, "policy-name");
+}
+
+/* With its last offer goes the candidacy, or it would be for all groups. */
+static void remove_offer(struct edit *edit, const char *range,
+			 const char *policy)
+{
+	const char *current = tree_str(edit_find(edit, "."), "policy-name");
+	bool has_range = range && edit_find(edit, "group-range[%s]", range);
+	bool has_policy = policy && current && !strcmp(policy, current);
+	size_t named = has_range + has_policy;
+
+	if ((!range && !policy) || (named && named == count_offers(edit))) {
+		edit_delete(edit, ".");
+		return;
+	}
+	if (has_range)
+		edit_delete(edit, "group-range[%s]", range);
+	if (has_policy)
+		edit_delete(edit, "policy-name");
+}
+
 DEFPY_YANG(pim_candidate_rp, pim_candidate_rp_cmd,
 	   "[no] <ip|ipv6>$af pim bsr candidate-rp {priority (0-255)$priority|group <A.B.C.D/M|X:X::X:X/M>$range|prefix-list WORD$policy|sparse-mode$sparse|source <address <A.B.C.D|X:X::X:X>$address|interface IFNAME$name>}",
 	   NO_STR AF_STR PIM_STR BSR_STR
@@ -271,11 +314,11 @@ DEFPY_YANG(pim_candidate_rp, pim_candidate_rp_cmd,
 			PIM_PATH(pim_family_named(af)->af, PIM_CANDIDATE_RPS,
 				 "-address[%s]"),
 			address_str);
-	edit_toggle(edit, !no, ".");
-	if (!no) {
+	if (no) {
+		remove_offer(edit, range_str, policy);
+	} else {
+		add_offer(edit, af, range_str, policy);
 		edit_set(edit, priority_str, "priority");
-		edit_set(edit, range_str, "group-range");
-		edit_set(edit, policy, "policy-name");
 		edit_set(edit, sparse ? "ietf-pim-sm:rp-sm" : NULL, "mode");
 	}
 	return edit_commit(edit);

@@ -126,11 +126,18 @@ static void write_candidate_rp(const struct writer *out,
 			       const struct lyd_node *node,
 			       struct clause source)
 {
-	write_line(out, "pim bsr candidate-rp",
-		   { "priority", tree_changed(node, "priority") }, source,
-		   { "group", tree_str(node, "group-range") },
-		   { "prefix-list", tree_str(node, "policy-name") },
-		   { "", tree_find(node, "mode") ? "sparse-mode" : NULL });
+	const struct clause priority = { "priority",
+					 tree_changed(node, "priority") };
+	const struct clause mode = { "", tree_find(node, "mode") ? "sparse-mode"
+								 : NULL };
+	const char *policy = tree_str(node, "policy-name");
+
+	tree_each (range, node, "group-range")
+		write_line(out, "pim bsr candidate-rp", priority, source,
+			   { "group", tree_str(range, ".") }, mode);
+	if (policy || !tree_count(node, "group-range"))
+		write_line(out, "pim bsr candidate-rp", priority, source,
+			   { "prefix-list", policy }, mode);
 }
 
 static void write_candidates(const struct writer *out,

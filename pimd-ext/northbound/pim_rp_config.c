@@ -147,10 +147,12 @@ static void read_candidate_rp(const struct lyd_node *node, struct addr address,
 
 	if (addr_is_any(address))
 		return;
-	if (tree_find(node, "group-range"))
-		tree_prefix(node, "group-range", &candidate.range);
-	if (tree_find(node, "group-range") || !policy)
+	if (!tree_count(node, "group-range") && !policy)
 		offer(&candidate, config);
+	tree_each (range, node, "group-range") {
+		tree_prefix(range, ".", &candidate.range);
+		offer(&candidate, config);
+	}
 	for (size_t i = 0; policy && i < policy->rule_count; i++)
 		if (policy->rules[i].permit &&
 		    pim_rule_groups(&policy->rules[i], router->family,
@@ -251,7 +253,6 @@ void pim_follow_candidate_interfaces(void)
 	zebra_listen(&listener);
 }
 
-/* @leaf may be NULL. */
 static bool check_groups(const struct lyd_node *leaf,
 			 const struct pim_family *family,
 			 struct mgmt_error *error)
@@ -259,9 +260,8 @@ static bool check_groups(const struct lyd_node *leaf,
 	struct prefix all = pim_all_groups(family->af);
 	struct prefix groups;
 
-	if (!leaf ||
-	    (tree_prefix(leaf, ".", &groups) && groups.family == family->af &&
-	     prefix_match(&all, &groups)))
+	if (tree_prefix(leaf, ".", &groups) && groups.family == family->af &&
+	    prefix_match(&all, &groups))
 		return true;
 	return mgmt_refuse(error, leaf, "The groups %s are not within %s",
 			   tree_str(leaf, "."), family->all_groups);
@@ -314,6 +314,9 @@ static bool check_scope(const struct lyd_node *leaf,
 	if (!check_groups(leaf, family, error))
 		return false;
 	tree_prefix(leaf, ".", &scope);
+	if (!pim_scope_is_allowed(&scope))
+		return mgmt_refuse(error, leaf,
+				   "An IPv4 scope lies within 239.0.0.0/8");
 	if (family->af == AF_INET6 &&
 	    (scope.prefixlen != 16 || scope.u.val[1] > 0x0f))
 		return mgmt_refuse(
@@ -326,8 +329,10 @@ static bool check_candidate_rp(const struct lyd_node *node,
 			       const struct pim_family *family,
 			       struct mgmt_error *error)
 {
-	return check_groups(tree_find(node, "group-range"), family, error) &&
-	       pim_check_names(node, MGMT_LIST("policy-name"), error);
+	tree_each (range, node, "group-range")
+		if (!check_groups(range, family, error))
+			return false;
+	return pim_check_names(node, MGMT_LIST("policy-name"), error);
 }
 
 static bool check_bsr(const struct lyd_node *bsr,

@@ -85,4 +85,11 @@ void pim_encode_advertisement(struct wire_writer *out,
 			      const struct pim_group_range *ranges,
 			      uint8_t count);
 
+/* RFC 2365 6: IPv4's administrative scopes lie within 239.0.0.0/8. */
+static inline bool pim_scope_is_allowed(const struct prefix *scope)
+{
+	return scope->family != AF_INET ||
+	       (scope->prefixlen >= 8 && scope->u.val[0] == 239);
+}
+
 #endif

@@ -218,6 +218,8 @@ def test_a_bad_line_is_refused_with_its_cause(console, names, line):
     ("ipv6 pim rp fe80::1", "routable IPv6"),
     ("ip pim bsr candidate-bsr hash-mask-length 33 source interface lo", "32"),
     ("ipv6 pim bsr candidate-bsr scope ff15::/16 source interface lo", "ff0S"),
+    ("ip pim bsr candidate-bsr scope 238.0.0.0/8 source interface lo",
+     "within 239.0.0.0/8"),
     ("ip pim bsr candidate-rp source interface lo group ff05::/16", "within"),
     ("ip pim anycast-rp 192.0.2.1 2001:db8::1", "is for IPv4"),
     ("ip pim rp 0.0.0.0", "routable IPv4"),
@@ -303,6 +305,20 @@ def test_an_rp_follows_its_prefix_list(console, router, names):
     assert console.lines() == [line]
     console.set(rule, "no")
     assert rp_of(router, names, names["group"]) is None
+
+
+def test_a_candidate_rp_gains_and_loses_ranges_line_by_line(console, router):
+    start = "ip pim bsr candidate-rp source address 192.0.2.2"
+    lines = [f"{start} group 238.0.0.0/8", f"{start} group 239.0.0.0/8",
+             f"{start} prefix-list G"]
+    console.type(*lines)
+    console.set(f"{start} group 237.0.0.0/8", "no")
+    assert set(router.json("show ip pim bsr candidate-rp json")[
+        "192.0.2.2"]) == {"238.0.0.0/8", "239.0.0.0/8"}
+    while lines:
+        assert console.lines() == lines
+        console.set(lines.pop(), "no")
+    assert not console.lines()
 
 
 def test_a_vrf_has_rps_of_its_own(console):

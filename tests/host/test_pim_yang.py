@@ -49,7 +49,7 @@ def static_rp(version, address, sm):
 def full_rp(version, address, groups):
     own, kind = "frr-mcast-pim:", f"ipv{version}-address"
     offer = {"policy-name": "C", "mode": "ietf-pim-sm:rp-sm",
-             f"{own}priority": 3, f"{own}group-range": groups}
+             f"{own}priority": 3, f"{own}group-range": [groups]}
     weights = {"hash-mask-length": 20, "priority": 4}
     rp = static_rp(version, address, {
         "policy-name": "G", "override": True, f"{own}priority": 1,
