@@ -13,6 +13,7 @@
 DEFINE_MTYPE_STATIC(MCAST, BGP_REPLY, "Reply from bgpd");
 
 #define TRAILER_SIZE 4
+#define WARNING_INTERVAL SECONDS(60)
 #define FIRST_CAPACITY ((size_t)4096)
 
 static void drop_reply(struct bgpd_link *link)
@@ -36,6 +37,7 @@ void bgpd_close(struct bgpd_link *link)
 static void give_up(struct bgpd_link *link)
 {
 	bgpd_close(link);
+	link->overflowed = false;
 	link->answered(NULL);
 }
 
@@ -49,16 +51,30 @@ static void deliver(struct bgpd_link *link)
 	XFREE(MTYPE_BGP_REPLY, reply);
 }
 
-/* A reply that reaches the limit makes the next read return 0. */
+static void overflow(struct bgpd_link *link)
+{
+	msec_t now = timer_now(loop_timers());
+
+	if (now >= link->next_warning) {
+		zlog_warn("Ignoring a reply of more than %zu bytes from bgpd",
+			  link->reply_max);
+		link->next_warning = now + WARNING_INTERVAL;
+	}
+	bgpd_close(link);
+	link->overflowed = true;
+	link->answered(NULL);
+}
+
 static void readable(struct watch *watch)
 {
 	struct bgpd_link *link = container_of(watch, struct bgpd_link, reader);
 	ssize_t length;
 
 	if (link->length == link->reply_max) {
-		zlog_warn("Ignoring a reply of more than %zu bytes from bgpd",
-			  link->reply_max);
-	} else if (link->length == link->capacity) {
+		overflow(link);
+		return;
+	}
+	if (link->length == link->capacity) {
 		link->capacity = MAX(2 * link->capacity, FIRST_CAPACITY);
 		link->capacity = MIN(link->capacity, link->reply_max);
 		link->reply = XREALLOC(MTYPE_BGP_REPLY, link->reply,

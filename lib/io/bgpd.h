@@ -20,6 +20,9 @@ struct bgpd_link {
 	 */
 	void (*answered)(const char *reply);
 
+	/* When the reply is NULL: whether bgpd has said too much. */
+	bool overflowed;
+	msec_t next_warning;
 	bool connected;
 	bool awaiting_reply;
 	struct watch reader;

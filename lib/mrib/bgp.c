@@ -160,6 +160,9 @@ static void forget_all(void)
 
 static void answered(const char *reply)
 {
+	/* A table that is too large counts as empty until its next version. */
+	if (!reply && bgpd.overflowed && *vrf_name)
+		reply = "{}";
 	if (!reply) {
 		forget_all();
 		timer_start(loop_timers(), &next_round, ROUND_INTERVAL,

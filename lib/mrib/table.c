@@ -64,6 +64,12 @@ static struct entry *next_in(const struct live_vrf *vrf, int family,
 	return NULL;
 }
 
+/* No route leads to an IPv6 link-local address, as one does to an IPv4 one. */
+static bool is_beyond_routing(struct addr gateway)
+{
+	return !addr_is_v4(gateway) && addr_is_link_local(gateway);
+}
+
 static void gateway_changed(struct route_watch *watch)
 {
 	mrib_review_soon();
@@ -82,7 +88,7 @@ static void entry_keep(const struct live_vrf *vrf, const struct mrib_path *path)
 	*entry = key;
 	entries_add(&entries, entry);
 	with_length[path->prefix.prefixlen]++;
-	if (!*path->interface && !addr_is_link_local(path->gateway))
+	if (!*path->interface && !is_beyond_routing(path->gateway))
 		route_watch_start(&entry->gateway, vrf->id, path->gateway,
 				  gateway_changed);
 	mrib_review_soon();
@@ -145,7 +151,7 @@ static void add_hops(struct route *route, const struct entry *entry)
 
 		if (ifp && if_is_operative(ifp))
 			add_hop(route, ifp->ifindex, path->gateway);
-	} else if (addr_is_link_local(path->gateway)) {
+	} else if (is_beyond_routing(path->gateway)) {
 		add_hop(route, 0, path->gateway);
 	}
 	for (size_t i = 0; way && way->prefix.prefixlen && i < way->hop_count;

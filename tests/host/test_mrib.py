@@ -2,7 +2,12 @@
 """Which way RPF goes. Unicast routes lead from r to a, and BGP's multicast
 families to b, and to c over a link without IPv4 addresses."""
 
+import contextlib
+import json
+import os
 import signal
+import socket
+import threading
 
 import pytest
 
@@ -117,6 +122,20 @@ def test_a_route_needs_its_next_hop(net, family):
     wait_for_way(net, family, "a")
 
 
+def test_an_ipv4_link_local_gateway_needs_a_route_too(net):
+    r, line = net["r"], f"ip mroute {HOST[4]} 169.254.0.2"
+
+    def reachable():
+        return r.json("show ip pim mrib json")[HOST[4]][0]["reachable"]
+
+    r.configure(line)
+    assert not reachable()
+    r.ip("address add 169.254.0.1/30 dev to-b")
+    wait_for("the gateway", reachable)
+    r.configure(f"no {line}")
+    r.ip("address del 169.254.0.1/30 dev to-b")
+
+
 # bgpd offers IPv6 next hops for IPv4 only in the unicast family.
 @pytest.mark.parametrize("family, name", [(4, "b"), (6, "b"), (6, "c")])
 def test_bgp_steers_until_it_withdraws(net, family, name):
@@ -150,6 +169,45 @@ def test_a_stalled_bgpd_holds_nothing_up_and_a_dead_one_has_no_routes(net):
     assert PREFIX[4] in r.json("show ip pim mrib json")
     r.daemons["bgpd"].kill()
     wait_for("BGP's routes to go", lambda: not r.json("show ip pim mrib json"))
+
+
+def play_bgpd(connection, asked):
+    """Its IPv4 table is too large, and its IPv6 table has one route."""
+    path = {"network": PREFIX[6], "bestpath": True, "peerId": "10.0.2.3",
+            "nexthops": [{"ip": "2001:db8::9"}]}
+    with connection, contextlib.suppress(OSError):
+        while question := connection.recv(256).decode():
+            if "summary" in question:
+                asked.append("summary")
+                reply = {"default": {"tableVersion": 1}}
+            elif "ipv4" in question:
+                asked.append("ipv4")
+                reply = " " * (17 << 20)
+            else:
+                reply = {"routes": {PREFIX[6]: [path]}}
+            connection.sendall(json.dumps(reply).encode() + bytes(4))
+
+
+def test_a_table_that_is_too_large_is_read_once_and_spares_the_rest(net):
+    r, asked, path = net["r"], [], "/run/frr/r/bgpd.vty"
+
+    def serve():
+        with contextlib.suppress(OSError):
+            while True:
+                play_bgpd(server.accept()[0], asked)
+
+    r.daemons["bgpd"].kill()
+    r.daemons["msdpd"].stop()
+    os.unlink(path)
+    with socket.socket(socket.AF_UNIX) as server:
+        server.bind(path)
+        os.chmod(path, 0o666)
+        server.listen()
+        threading.Thread(target=serve, daemon=True).start()
+        wait_for("three rounds", lambda: asked.count("summary") >= 6)
+        server.shutdown(socket.SHUT_RDWR)
+    assert asked.count("ipv4") == 1
+    assert PREFIX[6] in r.json("show ipv6 pim mrib json")
 
 
 @pytest.mark.parametrize("line, reason", [
