@@ -21,6 +21,7 @@ struct mrib_watch {
 	struct mrib_watches_item item;
 	const struct live_vrf *vrf;
 	struct addr address;
+	/* Also called when only the overruled unicast route has changed. */
 	void (*changed)(struct mrib_watch *watch);
 
 	struct route_watch unicast;

@@ -79,8 +79,8 @@ static void unicast_changed(struct route_watch *unicast)
 	struct mrib_watch *watch = container_of(unicast, struct mrib_watch,
 						unicast);
 
-	if (look_up(watch) || !watch->multicast)
-		watch->changed(watch);
+	look_up(watch);
+	watch->changed(watch);
 }
 
 void mrib_watch_start(struct mrib_watch *watch, const struct live_vrf *vrf,

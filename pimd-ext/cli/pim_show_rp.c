@@ -511,7 +511,7 @@ DEFPY(show_pim_anycast, show_pim_anycast_cmd,
 			.anycast = member->anycast,
 			.member = member->rpf->address,
 			.local = member->rpf->route.local,
-			.reachable = pim_rpf_is_reachable(member->rpf),
+			.reachable = pim_rpf_is_routable(member->rpf),
 		};
 
 		show_row(show, &row);

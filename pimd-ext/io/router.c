@@ -156,6 +156,7 @@ static void router_free(struct router *router)
 {
 	struct port *port;
 
+	pim_resign(router->pim);
 	frr_each_safe (ports, &router->ports, port)
 		port_free(port);
 	membership_io_free(router->membership);

@@ -65,10 +65,11 @@ static void pass_route(struct mrib_watch *watch)
 {
 	struct tracker *tracker = container_of(watch, struct tracker, watch);
 	const struct route *route = mrib_watch_get(watch);
+	const struct route *unicast = route_watch_get(&watch->unicast);
 	struct pim_next_hop hops[MULTIPATH_NUM];
 	struct pim_unicast_route answer = { .next_hops = hops };
 
-	if (!route)
+	if (!route || !unicast)
 		return;
 	while (answer.next_hop_count < route->hop_count &&
 	       answer.next_hop_count < array_size(hops)) {
@@ -78,6 +79,7 @@ static void pass_route(struct mrib_watch *watch)
 		hops[answer.next_hop_count++] =
 			(struct pim_next_hop){ hop->ifindex, hop->gateway };
 	}
+	answer.routable = unicast->hop_count;
 	answer.local = is_local(tracker);
 	answer.connected = route->type == ZEBRA_ROUTE_CONNECT ||
 			   (!watch->multicast &&

@@ -55,7 +55,7 @@ struct addr pim_anycast_own_address(const struct pim *pim, struct addr rp)
 static bool is_peer(const struct pim_anycast_member *member, struct addr rp)
 {
 	return addr_equal(member->anycast, rp) && !member->rpf->route.local &&
-	       pim_rpf_is_reachable(member->rpf);
+	       pim_rpf_is_routable(member->rpf);
 }
 
 bool pim_anycast_has_peers(const struct pim *pim, struct addr rp)

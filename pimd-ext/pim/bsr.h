@@ -83,6 +83,8 @@ struct pim_bsr {
 	struct pim_zones_head zones;
 	struct pim_fragments_head waiting;
 	struct timer review_timer;
+	/* The end of start-up; 0 until there has been a neighbour. */
+	msec_t primers_until;
 	/* GET, for all learned mappings. */
 	struct timer mapping_timer;
 

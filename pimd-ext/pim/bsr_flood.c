@@ -10,8 +10,10 @@ DEFINE_MTYPE_STATIC(MCAST, PIM_FRAGMENT, "PIM Bootstrap message");
 
 #define MAX_WAITING 64
 #define WAITING_TIME SECONDS(5)
-#define MAX_STORED_BYTES UINT16_MAX
-#define MAX_STORED_FRAGMENTS 128
+/* An IPv6 range with one RP takes 46 bytes, and fragments have headers. */
+#define BYTES_PER_MAPPING 64
+#define MAPPINGS_PER_FRAGMENT 8
+#define LEAST_STORED_MAPPINGS 1024
 /* Fragments further apart than this belong to different messages. */
 #define MESSAGE_DURATION SECONDS(1)
 
@@ -67,6 +69,17 @@ static bool is_repeat(struct pim_zone *zone, const uint8_t *bytes,
 	return false;
 }
 
+/* The stored message may be as large as the limit on mappings calls for. */
+static bool has_room(const struct pim_zone *zone, size_t length)
+{
+	uint64_t mappings = MAX(zone->pim->config.max_bsr_mappings,
+				LEAST_STORED_MAPPINGS);
+
+	return zone->fragment_bytes + length <= mappings * BYTES_PER_MAPPING &&
+	       pim_fragments_count(&zone->fragments) <
+		       mappings / MAPPINGS_PER_FRAGMENT;
+}
+
 static void store(struct pim_zone *zone, const uint8_t *bytes, size_t length)
 {
 	struct pim_fragment *fragment = fragment_new(zone->pim, bytes, length);
@@ -75,8 +88,7 @@ static void store(struct pim_zone *zone, const uint8_t *bytes, size_t length)
 	if (!last || !is_recent(zone->pim, last) ||
 	    last->message.header.fragment_tag !=
 		    fragment->message.header.fragment_tag ||
-	    zone->fragment_bytes + length > MAX_STORED_BYTES ||
-	    pim_fragments_count(&zone->fragments) == MAX_STORED_FRAGMENTS) {
+	    !has_room(zone, length)) {
 		pim_fragments_clear(&zone->fragments);
 		zone->fragment_bytes = 0;
 	}
@@ -147,12 +159,17 @@ static void send_stored(struct pim_neighbor *neighbor,
 void pim_bootstrap_prime(struct pim_neighbor *newcomer)
 {
 	struct pim_iface *iface = newcomer->iface;
+	struct pim *pim = iface->pim;
 	struct pim_fragment *fragment;
 	struct pim_zone *zone;
 
-	if (!addr_equal(pim_elect_dr(iface, newcomer), iface->address))
+	if (!pim->bsr.primers_until)
+		pim->bsr.primers_until = pim_now(pim) +
+					 pim->config.bootstrap_period;
+	if (!addr_equal(pim_elect_dr(iface, newcomer), iface->address) ||
+	    !ratelimit_allows(&iface->primer_limit, pim_now(pim)))
 		return;
-	frr_each (pim_zones, &iface->pim->bsr.zones, zone)
+	frr_each (pim_zones, &pim->bsr.zones, zone)
 		if (may_leave(iface, &zone->scope))
 			frr_each (pim_fragments, &zone->fragments, fragment)
 				send_stored(newcomer, fragment);
@@ -199,12 +216,10 @@ static void resume(struct pim_zone *zone, const uint8_t *bytes, size_t length,
 }
 
 /* Later fragments of the message that we have begun to take are let in too. */
-static bool is_starting(struct pim_iface *iface, struct pim_zone *zone,
+static bool is_starting(struct pim *pim, struct pim_zone *zone,
 			const struct pim_bootstrap_header *header)
 {
-	struct pim *pim = iface->pim;
-
-	if (pim_now(pim) > iface->since + pim->config.bootstrap_period)
+	if (pim_now(pim) > pim->bsr.primers_until)
 		return false;
 	if (!zone || (!zone->has_accepted && zone->state != PIM_ZONE_ELECTED))
 		return true;
@@ -220,7 +235,7 @@ static const char *receive_primer(struct pim_iface *iface,
 {
 	struct pim_zone *zone = pim_zone_find(iface->pim, &message->scope);
 
-	if (!is_starting(iface, zone, &message->header))
+	if (!is_starting(iface->pim, zone, &message->header))
 		return NULL;
 	if (!zone || !addr_equal(message->header.bsr, zone->candidacy.address))
 		return consider(iface, packet->bytes, packet->length, message,
@@ -267,6 +282,8 @@ const char *pim_bootstrap_receive(struct pim_neighbor *sender,
 	if (!may_enter(iface, &message->scope) ||
 	    (unicast && !iface->config.unicast_bootstrap))
 		return NULL;
+	if (!pim_scope_is_allowed(&message->scope))
+		return "its scope is not within 239.0.0.0/8";
 	if (unicast || message->header.no_forward)
 		return receive_primer(iface, packet, message);
 

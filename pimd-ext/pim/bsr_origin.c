@@ -158,6 +158,23 @@ static uint16_t announced_holdtime(const struct pim *pim, uint16_t holdtime)
 	return MIN(MAX(holdtime, least), UINT16_MAX);
 }
 
+/* A record holds 255 RPs. Beyond that, a better one displaces the worst. */
+static void keep_if_among_best(struct range_offers *offers,
+			       struct pim_bootstrap_rp rp)
+{
+	struct pim_bootstrap_rp *worst = offers->rps;
+
+	if (offers->record.rp_count < array_size(offers->rps)) {
+		offers->rps[offers->record.rp_count++] = rp;
+		return;
+	}
+	for (size_t i = 1; i < array_size(offers->rps); i++)
+		if (offers->rps[i].priority >= worst->priority)
+			worst = &offers->rps[i];
+	if (rp.priority < worst->priority)
+		*worst = rp;
+}
+
 /* Reads the range that begins at @first, and returns where the next does. */
 static struct pim_offer *collect(struct pim_zone *zone, struct pim_offer *first,
 				 struct range_offers *offers)
@@ -170,7 +187,9 @@ static struct pim_offer *collect(struct pim_zone *zone, struct pim_offer *first,
 	for (offer = first;
 	     offer && prefix_same(&offer->range.prefix, &first->range.prefix);
 	     offer = pim_offers_next(&zone->offers, offer)) {
-		if (!offer->rp.holdtime)
+		struct pim_bootstrap_rp rp = offer->rp;
+
+		if (!rp.holdtime)
 			continue;
 		/* A range has one mode, and BIDIR is preferred. */
 		if (offer->range.bidirectional &&
@@ -178,12 +197,9 @@ static struct pim_offer *collect(struct pim_zone *zone, struct pim_offer *first,
 			record->range.bidirectional = true;
 			record->rp_count = 0;
 		}
-		if (offer->range.bidirectional != record->range.bidirectional ||
-		    record->rp_count == UINT8_MAX)
-			continue;
-		offers->rps[record->rp_count] = offer->rp;
-		offers->rps[record->rp_count++].holdtime =
-			announced_holdtime(zone->pim, offer->rp.holdtime);
+		rp.holdtime = announced_holdtime(zone->pim, rp.holdtime);
+		if (offer->range.bidirectional == record->range.bidirectional)
+			keep_if_among_best(offers, rp);
 	}
 	return offer;
 }

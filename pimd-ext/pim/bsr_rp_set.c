@@ -78,6 +78,30 @@ static void refresh(struct pim_mapping *mapping,
 		       expire_mappings);
 }
 
+/* What a former BSR left goes first. Then the zones yield to the domain. */
+static bool make_room(struct pim_zone *zone)
+{
+	struct pim_mapping *mapping, *victim = NULL;
+	struct pim *pim = zone->pim;
+
+	if (pim->mapping_counts[PIM_ORIGIN_BSR] < pim->config.max_bsr_mappings)
+		return true;
+	frr_each (pim_mappings, &pim->mappings, mapping) {
+		if (!mapping->zone)
+			continue;
+		if (!addr_equal(mapping->bsr, mapping->zone->current.bsr)) {
+			victim = mapping;
+			break;
+		}
+		if (!pim_zone_is_scoped(zone) && mapping->zone != zone)
+			victim = mapping;
+	}
+	if (!victim)
+		return false;
+	pim_mapping_free(pim, victim);
+	return true;
+}
+
 static void learn(struct pim_zone *zone,
 		  const struct pim_bootstrap_header *header,
 		  const struct pim_group_range *range,
@@ -88,8 +112,7 @@ static void learn(struct pim_zone *zone,
 	struct pim *pim = zone->pim;
 	struct pim_mapping *mapping;
 
-	if (pim->mapping_counts[PIM_ORIGIN_BSR] >=
-	    pim->config.max_bsr_mappings) {
+	if (!make_room(zone)) {
 		pim->counters.refused++;
 		pim_warn(
 			pim,

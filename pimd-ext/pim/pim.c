@@ -52,6 +52,11 @@ struct pim *pim_new(int family, struct timer_queue *timers, uint64_t seed,
 	return pim;
 }
 
+void pim_resign(struct pim *pim)
+{
+	pim_bsr_configure(pim, &pim_config_defaults);
+}
+
 void pim_free(struct pim *pim)
 {
 	struct pim_iface *iface;

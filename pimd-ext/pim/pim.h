@@ -51,6 +51,8 @@ struct pim_unicast_route {
 	bool local;
 	/* The address is on the link of the next hop. */
 	bool connected;
+	/* Unicast packets can get there, whatever multicast routes say. */
+	bool routable;
 	uint32_t preference;
 	uint32_t metric;
 	/* None if it is unreachable. */
@@ -122,6 +124,9 @@ struct pim_ops {
 
 struct pim *pim_new(int family, struct timer_queue *timers, uint64_t seed,
 		    const struct pim_ops *ops, void *host);
+
+/* Withdraws our candidacies. Call it while there are links to say so on. */
+void pim_resign(struct pim *pim);
 
 /* Says goodbye on the interfaces that are left, and removes every entry. */
 void pim_free(struct pim *pim);

@@ -108,15 +108,14 @@ static void copy_to_peers(struct pim *pim, struct addr rp,
 
 /* A stop from us would cut off the peers before their Joins have got through.
  */
-static bool peers_need_registers(const struct pim_route *sg,
-				 const struct pim_packet *packet,
+static bool peers_need_registers(const struct pim_route *sg, struct addr rp,
 				 const struct pim_register *registration)
 {
 	const struct pim *pim = sg->group->pim;
 
 	return !registration->null &&
 	       pim_now(pim) < sg->since + ANYCAST_JOIN_TIME &&
-	       pim_anycast_has_peers(pim, packet->destination);
+	       pim_anycast_has_peers(pim, rp);
 }
 
 const char *pim_register_receive(struct pim *pim, struct pim_iface *iface,
@@ -144,7 +143,7 @@ const char *pim_register_receive(struct pim *pim, struct pim_iface *iface,
 		sg = pim_route_admit(pim, inner->source, inner->destination);
 	}
 	if (!sg || (accept_register(sg, packet->traffic_class, registration) &&
-		    !peers_need_registers(sg, packet, registration)))
+		    !peers_need_registers(sg, rp, registration)))
 		send_register_stop(pim, iface, packet, inner);
 	return fault;
 }

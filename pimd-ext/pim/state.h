@@ -74,6 +74,8 @@ struct pim_iface {
 	bool hello_owed;
 	/* Sums up our last Hello, so that a change is noticed. */
 	uint32_t hello_digest;
+	/* On sending the stored Bootstrap messages to new neighbours. */
+	struct ratelimit primer_limit;
 
 	struct pim_neighbors_head neighbors;
 	struct addr dr;
@@ -463,6 +465,11 @@ uint32_t pim_rp_hash(struct addr group, uint8_t mask_length, struct addr rp);
 static inline bool pim_rpf_is_reachable(const struct pim_rpf *rpf)
 {
 	return !rpf->answered || rpf->route.local || rpf->route.next_hop_count;
+}
+
+static inline bool pim_rpf_is_routable(const struct pim_rpf *rpf)
+{
+	return !rpf->answered || rpf->route.local || rpf->route.routable;
 }
 
 /* Whether it is that of an RP, a BSR or the like, and not only of a source. */

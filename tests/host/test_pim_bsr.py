@@ -15,7 +15,7 @@ from pim_model import PIM, Model, leaves_in, pim_of
 
 BOOTSTRAP, ADVERTISEMENT = 4, 8
 GROUPS = {4: "239.1.0.0/16", 6: "ff0e::/16"}
-ZONE = {4: "238.0.0.0/8", 6: "ff05::/16"}
+ZONE = {4: "239.192.0.0/14", 6: "ff05::/16"}
 HASH_BITS = {4: 30, 6: 126}
 
 
@@ -119,10 +119,15 @@ def test_an_anycast_set_shows_who_can_be_reached(net):
     own, other, lost = net["c"].address(), net["a"].address(), "192.0.2.9"
     net["c"].configure(*(f"ip pim anycast-rp 192.0.2.8 {member}"
                          for member in (own, other, lost)))
+    net["c"].configure("ip multicast rpf-lookup-mode mrib-only",
+                       f"ip mroute {lost}/32 {net['b']['to-c'].address()}")
+    wait_for("the multicast route", lambda: show(net["c"], 4, "nexthop").get(
+        lost, {}).get("nexthops"))
     wait_for("zebra's answers", lambda: show(net["c"], 4, "anycast-rp") == {
         "192.0.2.8": {own: {"local": True, "reachable": True},
                       other: {"local": False, "reachable": True},
                       lost: {"local": False, "reachable": False}}})
+    net["c"].configure("no ip multicast rpf-lookup-mode mrib-only")
 
 
 def test_state_is_valid_and_has_every_leaf(net, top, configured, tmp_path):
@@ -176,3 +181,13 @@ def test_a_candidate_follows_its_interface(net):
         rp for rp, groups in rp_set(net["c"]) if groups == GROUPS[4]} == {
         new, net["b"].address()})
     wait_for("the new BSR", lambda: show(net["c"], 4, "bsr")["bsr"] == new)
+
+
+def test_a_bsr_that_stops_says_farewell(net):
+    def bsr():
+        return show(net["c"], 6, "bsr")
+
+    wait_for("a to preside", lambda: bsr()["priority"] == 200)
+    net["a"].daemons["pimd"].stop()
+    wait_for("priority 0", lambda: bsr().items() >= {
+        "bsr": net["a"].address(6), "priority": 0}.items())

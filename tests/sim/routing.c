@@ -206,6 +206,7 @@ static void answer(struct sim_event *event)
 		  sim_name(event->sim, addr),
 		  path.near ? path.near->link->name : "no link",
 		  path.route.metric);
+	path.route.routable = path.route.next_hop_count;
 	pim_set_unicast_route(router->pim, addr, &path.route);
 }
 

@@ -259,6 +259,35 @@ static void a_unicast_primer_needs_consent_and_a_recent_start(struct rig *rig)
 	assert_int_equal(learnt_count(rig->router), 0);
 }
 
+static void a_link_that_comes_up_later_brings_no_primer(struct rig *rig)
+{
+	struct sim_port *port = sim_port(rig->router, rig->down);
+
+	sim_run(rig->sim, SECONDS(60));
+	sim_port_set_up(port, false);
+	sim_run(rig->sim, SECONDS(1));
+	sim_port_set_up(port, true);
+	sim_run(rig->sim, SECONDS(1));
+	peer_hello(rig->lower, NULL, 0);
+	sim_run(rig->sim, SECONDS(1));
+	forge(rig);
+	unicast(rig, rig->lower);
+	assert_int_equal(learnt_count(rig->router), 0);
+}
+
+static void priming_is_rate_limited(struct rig *rig)
+{
+	rig_announce(rig, rig->x, 100, 1);
+	sim_run(rig->sim, RATELIMIT_WINDOW);
+	sim_log_clear(rig->sim);
+	for (int i = 0; i < 100; i++) {
+		rig->lower->hello.generation_id++;
+		peer_hello(rig->lower, NULL, 0);
+		sim_run(rig->sim, 20);
+	}
+	assert_int_equal(rig_sent(rig, rig->down), RATELIMIT_BURST);
+}
+
 /* Until it has been elected and has heard the candidates, it has no other. */
 static void a_better_candidate_uses_the_set_of_its_primer(struct rig *rig)
 {
@@ -355,6 +384,8 @@ int main(void)
 		RIG_TEST(a_border_stops_it_both_ways),
 		RIG_TEST(a_primer_is_taken_from_anyone_but_not_passed_on),
 		RIG_TEST(a_unicast_primer_needs_consent_and_a_recent_start),
+		RIG_TEST(a_link_that_comes_up_later_brings_no_primer),
+		RIG_TEST(priming_is_rate_limited),
 		RIG_TEST(a_better_candidate_uses_the_set_of_its_primer),
 		RIG_TEST(the_dr_primes_a_new_or_restarted_neighbor),
 		RIG_TEST(a_lesser_bsr_cannot_hurry_us_without_limit),

@@ -2,6 +2,7 @@
 /* The RP set: learning, collecting, fragments, zones and limits (RFC 5059). */
 #include <zebra.h>
 
+#include "pimd-ext/pim/bsr_internal.h"
 #include "tests/sim/bsr_rig.h"
 
 static struct pim_group_range range(struct rig *rig, unsigned int number)
@@ -147,6 +148,64 @@ static void a_boundary_confines_a_zone_but_not_the_domain(struct rig *rig)
 	sim_router_stop(rig->router);
 }
 
+static void fill_the_limit(struct rig *rig, bool scoped)
+{
+	rig->router->config.max_bsr_mappings = 10;
+	sim_router_configure(rig->router);
+	rig_begin(rig, rig->y, 1);
+	if (scoped)
+		rig_add(rig, zone(rig), 0, 0, 0);
+	rig_add(rig, range(rig, 1), 2, 10, 10);
+	rig_send(rig, rig->upper);
+	assert_int_equal(learnt_count(rig->router), 10);
+}
+
+static void a_former_bsr_yields_at_the_limit(struct rig *rig)
+{
+	fill_the_limit(rig, false);
+	rig_announce(rig, rig->x, 2, 1);
+	assert_rp(rig->router, rig_group(rig->sim, 0), rig_rp(rig->sim, 1));
+	assert_int_equal(learnt_count(rig->router), 10);
+}
+
+static void a_zone_yields_to_the_domain_at_the_limit(struct rig *rig)
+{
+	fill_the_limit(rig, true);
+	rig_announce(rig, rig->x, 1, 1);
+	fill_the_limit(rig, true);
+	assert_rp(rig->router, rig_group(rig->sim, 0), rig_rp(rig->sim, 1));
+}
+
+static void a_zone_outside_the_scoped_block_is_refused(struct rig *rig)
+{
+	struct pim_group_range all = { .prefix = pim_all_groups(AF_INET),
+				       .admin_scope = true };
+
+	rig_begin(rig, rig->x, 1);
+	rig_add(rig, all, 1, 1, 1);
+	rig_send(rig, rig->upper);
+	assert_int_equal(pim_zones_count(&rig->router->pim->bsr.zones), 1);
+	assert_int_equal(rig_sent(rig, NULL), 0);
+}
+
+static void a_set_at_the_limit_is_stored_whole(struct rig *rig)
+{
+	struct pim_group_range one = {};
+
+	for (unsigned int fragment = 0; fragment < 128; fragment++) {
+		rig_continue(rig, rig->x, 1);
+		for (unsigned int i = 0; i < 16; i++) {
+			one.prefix = sim_prefix(
+				sim_group(rig->sim, 16 * fragment + i), 0);
+			rig_add(rig, one, 1, 1, 1);
+		}
+		rig_send(rig, rig->upper);
+	}
+	assert_int_equal(learnt_count(rig->router), 2048);
+	assert_int_equal(pim_fragments_count(&zone_of(rig->router)->fragments),
+			 128);
+}
+
 static void zones_are_limited(struct rig *rig)
 {
 	for (unsigned int i = 0; i < 100; i++) {
@@ -234,6 +293,22 @@ static void offers_can_be_withdrawn_filtered_and_limited(struct rig *rig)
 	assert_int_equal(learnt_count(rig->router), 1);
 	assert_rp(rig->router, rig_group(rig->sim, 0), rig_rp(rig->sim, 2));
 	sim_router_stop(rig->router);
+}
+
+static void the_best_of_too_many_rps_are_announced(struct rig *rig)
+{
+	struct pim_bootstrap_rp best = { sim_address(rig->sim, 201, 1), 150,
+					 1 };
+	struct pim_group_range all = { .prefix = pim_all_groups(
+					       rig->sim->family) };
+
+	be_elected(rig);
+	for (unsigned int rp = 1; rp <= 255; rp++)
+		advertise(rig, rp, 150, NULL, 0);
+	pim_offer_accept(zone_of(rig->router), &all, &best);
+	sim_run(rig->sim, SECONDS(11));
+	assert_int_equal(learnt_count(rig->router), 255);
+	assert_rp(rig->router, rig_group(rig->sim, 0), best.address);
 }
 
 static void a_large_set_crosses_in_fragments(struct rig *rig, bool scoped)
@@ -358,6 +433,12 @@ int main(void)
 		RIG_TEST(the_limit_keeps_what_is_known),
 		RIG_TEST(a_zone_has_its_own_bsr_and_is_forgotten),
 		RIG_TEST(a_boundary_confines_a_zone_but_not_the_domain),
+		RIG_TEST(a_former_bsr_yields_at_the_limit),
+		RIG_TEST(a_zone_yields_to_the_domain_at_the_limit),
+		RIG_TEST_IN(a_zone_outside_the_scoped_block_is_refused, AF_INET,
+			    "_ipv4"),
+		RIG_TEST(a_set_at_the_limit_is_stored_whole),
+		RIG_TEST(the_best_of_too_many_rps_are_announced),
 		/* IPv6 has 16 scopes in all. */
 		RIG_TEST_IN(zones_are_limited, AF_INET, "_ipv4"),
 		RIG_TEST(an_offer_is_announced_at_once_until_it_lapses),

@@ -320,6 +320,8 @@ static void a_copy_keeps_the_ttl_and_is_not_copied(struct sim *sim)
 	assert_addr_equal(copy->packet.source, net.left->address);
 	assert_addr_equal(copy->packet.destination, net.right->address);
 	assert_int_equal(copy->packet.ttl, IPDEFTTL);
+	/* In the source's first second, a copy draws no stop either. */
+	assert_int_equal(sim_log_count(sim, NULL, NULL, PIM_REGISTER_STOP), 0);
 }
 
 static void only_valid_groups_embed_an_rp(struct rig *rig)
