@@ -156,9 +156,11 @@ def test_an_interface_inherits_what_it_does_not_set(lan):
             "~ global require-router-alert")
     assert values() == (lan.newest, 2000, 5, 6, False)
     lan.configure(*(f"no {line}" for line in own))
-    assert values() == (1, 3500, 4, 7, True)
+    # An IGMPv1 query has no field for the time, and hosts take 10 s.
+    inherited = 10000 if lan.newest == 3 else 3500
+    assert values() == (1, inherited, 4, 7, True)
     lan.configure("no ~ require-router-alert")
-    assert values() == (1, 3500, 4, 7, False)
+    assert values() == (1, inherited, 4, 7, False)
 
 
 def everything(lan, in_tenths):

@@ -145,17 +145,19 @@ def test_bgp_steers_until_it_withdraws(net, family, name):
     wait_for_way(net, family, "a")
 
 
-@pytest.mark.parametrize("name", ["b", "c"])
-def test_ipv4_routes_may_have_ipv6_next_hops(net, name):
-    gateway = net[name]["to-r"].link_local
-    route = f"{HOST[4]} via inet6 {gateway} dev to-{name}"
+def test_ipv6_addresses_can_be_listed_in_ipv4_hellos(net):
     net["b"].configure("ip pim send-v6-secondary")
-    wait_for("the IPv6 address", lambda: gateway in net["r"].show(
-        "show ip pim secondary"))
-    net["r"].ip(f"route add {route}")
-    wait_for_way(net, 4, name)
-    assert gateway in net["r"].show("show ip pim nexthop")
-    net["r"].ip(f"route del {route}")
+    wait_for("the IPv6 address", lambda: net["b"]["to-r"].link_local
+             in net["r"].show("show ip pim secondary"))
+
+
+# From BGP, since zebra does not read such a next hop from a kernel route.
+def test_ipv4_routes_may_have_ipv6_next_hops(net):
+    unicast = "router bgp 4", "address-family ipv4 unicast"
+    net["c"].configure(*unicast, f"network {HOST[4]}")
+    wait_for_way(net, 4, "c")
+    assert net["c"]["to-r"].link_local in net["r"].show("show ip pim nexthop")
+    net["c"].configure(*unicast, f"no network {HOST[4]}")
     wait_for_way(net, 4, "a")
 
 

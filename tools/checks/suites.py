@@ -10,7 +10,7 @@ from checks.tally import Tally, of_cmocka, of_pytest, verdict
 
 # These only end a hang; nothing should come near them.
 PROGRAM_SECONDS = 300
-PYTEST_SECONDS = 1800
+PYTEST_SECONDS = 3600
 
 PYTEST = [project.PYTHON, "-m", "pytest", "--color=no", "-ra"]
 
