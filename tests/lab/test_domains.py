@@ -5,6 +5,7 @@
 """
 
 import socket
+import time
 
 import pytest
 
@@ -36,6 +37,9 @@ def wait_for_source_active(net, sender):
 @pytest.fixture(params=[2, 3], ids=["igmpv2", "igmpv3"])
 def igmp_version(request, net):
     setting = "net.ipv4.conf.to-last-hop.force_igmp_version"
+    # Linux repeats an earlier test's IGMPv3 leave for up to two seconds, and
+    # would add our group to it whatever the version.
+    time.sleep(3)
     net["receiver"].sysctl(setting, request.param)
     yield request.param
     net["receiver"].sysctl(setting, 0)

@@ -53,16 +53,22 @@ def expect(router, code, group, source="", *, saying=""):
         assert last["problem"]["remedy"]
 
 
+def configure(router, *lines):
+    """Without vtysh, which is slow under emulation."""
+    for line in ("configure terminal", *lines, "end"):
+        router.show(line)
+
+
 @contextlib.contextmanager
 def broken(router, *lines):
     """The last line is the damage, and is undone afterwards."""
     *context, line = lines
-    router.configure(*lines)
+    configure(router, *lines)
     try:
         yield
     finally:
-        router.configure(
-            *context, line[3:] if line.startswith("no ") else f"no {line}")
+        configure(router, *context,
+                  line[3:] if line.startswith("no ") else f"no {line}")
 
 
 def stream(net, group, **filters):
@@ -127,8 +133,8 @@ def test_policies_and_limits(net, new_group):
             expect(high, "denied", group, saying="boundary NONE")
 
     for line, code, cause in (
-            ("ip igmp group-policy NONE", "denied", "policy NONE"),
-            ("ip igmp max-groups 1", "over-limit", "max-groups")):
+            ("ip igmp max-groups 1", "over-limit", "max-groups"),
+            ("ip igmp group-policy NONE", "denied", "policy NONE")):
         with broken(high, "interface lan", line):
             refused = new_group()
             Receiver(net["viewer"], refused)
@@ -214,8 +220,8 @@ def test_out_of_kernel_interfaces(net, group):
         f"link add {name} up type dummy",
         f"address add 10.9.{number}.1/24 dev {name}")))
     try:
-        high.configure(*(line for name in names
-                         for line in (f"interface {name}", "ip igmp")))
+        configure(high, *(line for name in names
+                          for line in (f"interface {name}", "ip igmp")))
         expect(high, "no-kernel-interface", group, saying="at most 31")
     finally:
         high.ip(*(f"link del {name}" for name in names))

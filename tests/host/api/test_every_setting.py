@@ -57,6 +57,7 @@ COMPANIONS = {
     "peer/incomplete": {"../sa-limit": "2"},
     "bsr/(bsr|scoped)-candidate": {"interface": "eth0",
                                    "hash-mask-length": "24"},
+    "bfd/profile": {"../enabled": "true"},
     "/rib": {"address-family": "ietf-routing:ipv4"},
     "pim/address-family/rp/static-rp/ipv.-rp": {"ietf-pim-sm:sm": ""},
     "vrf/address-family/rp/static-rp/ipv.-rp": {"sm": ""},
@@ -86,6 +87,8 @@ def predicates(schema, path, target):
     if (path.endswith("/control-plane-protocol") and below
             and schema[path + below[0]]["kind"] == "container"):
         keys = {"type": [below[1]], "name": ["default"]}
+    if "next-hop" in keys and target.endswith("/interface"):
+        keys["next-hop"] = ["fe80::1"]
     for values in itertools.product(*keys.values()):
         yield "".join(f'[{key}="{value}"]' if "'" in value
                       else f"[{key}='{value}']"

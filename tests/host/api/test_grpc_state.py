@@ -127,6 +127,8 @@ def test_every_leaf_of_state_is_live(full, daemon):
     modelled = {path.replace("/pim/vrf/", "/pim/") for path in modelled}
     # test_pim_bsr.py holds an election, and asks for each of these.
     modelled = {path for path in modelled if "/rp/bsr/" not in path}
+    # test_bfd.py runs bfdd, and asks for this.
+    modelled = {path for path in modelled if not path.endswith("/bfd-state")}
     shown = {path for path, _ in leaves(service.one(type="STATE"))}
     assert len(modelled) > 50 and not sorted(modelled - shown)
     assert "is left out" not in service.daemon.log()
