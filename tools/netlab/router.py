@@ -2,6 +2,7 @@
 """A node that runs zebra and multicast daemons."""
 
 import json
+import re
 import shutil
 import socket
 import sys
@@ -14,6 +15,9 @@ from typing import Any
 from .daemon import Daemon, DaemonError, Suite
 from .node import CommandError, Node, family_of
 from .wait import wait_for
+
+_NEW_LINK = re.compile(r"link (add |set .*\bname )")
+_NEW_ADDRESS = re.compile(r"addr\w* (add|replace) .*\bdev (?P<device>\S+)")
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,33 @@ class Router(Node):
         if family == 4:
             return f"10.255.0.{self.number}"
         return f"2001:db8:ffff::{self.number}"
+
+    def ip(self, *commands: str) -> str:
+        """zebra hears of links and of addresses on two sockets, and drops an
+        address that overtakes its link. So let it see new links first."""
+        if not self.daemons["zebra"].process:
+            return super().ip(*commands)
+        output, start, has_new_link = "", 0, False
+        for position, command in enumerate(commands):
+            if has_new_link and (found := _NEW_ADDRESS.match(command)):
+                output += super().ip(*commands[start:position])
+                self._wait_for_zebra_to_know(found["device"])
+                start, has_new_link = position, False
+            has_new_link |= bool(_NEW_LINK.match(command))
+        return output + super().ip(*commands[start:])
+
+    def _wait_for_zebra_to_know(self, name: str) -> None:
+        with self.entered():
+            index = socket.if_nametoindex(name)
+
+        def knows() -> bool:
+            try:
+                return f" index {index} " in self.show(
+                    f"show interface {name} vrf all", "zebra")
+            except CommandError:
+                return False
+
+        wait_for(f"zebra to know {name}", knows)
 
     def write_files(self) -> None:
         """Make its folders, and save config as its frr.conf."""
