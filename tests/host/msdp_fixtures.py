@@ -9,8 +9,8 @@ So the relay listens for low, and connects to high and third.
 
 import pytest
 
-from msdp_peer import Listener, Session, configure, wait_state
-from netlab import Network
+from msdp_peer import PORT, Listener, Session, configure, wait_state
+from netlab import Network, wait_for
 from pim_model import Model
 from probe import Probe
 
@@ -43,6 +43,9 @@ class Star:
     def configure(self, *lines):
         configure(self.relay, *lines)
 
+    def is_listening(self):
+        return f":{PORT:04X} 00000000:0000 0A" in self.relay.proc_net("tcp")
+
     def dial(self, **options):
         wait_state(self.relay, LOW, "listen")
         session = Session.dial(self.low, TO_LOW, **options)
@@ -73,4 +76,6 @@ def running_star(namespaces):
 def star(running_star):
     """Each test begins with no configuration."""
     running_star.probe.commit({})
+    # msdpd closes its port a moment after the last peer has gone.
+    wait_for("the port to close", lambda: not running_star.is_listening())
     return running_star

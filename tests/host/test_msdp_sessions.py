@@ -75,6 +75,10 @@ def test_a_stranger_is_refused(star):
 
 
 def test_the_port_is_open_only_while_a_peer_may_connect(star):
+    star.configure(f"ip msdp peer {LOW} source {TO_LOW}")
+    wait_for("the port to open", star.is_listening)
+    star.configure(f"no ip msdp peer {LOW}")
+    wait_for("the port to close", lambda: not star.is_listening())
     with pytest.raises(ConnectionRefusedError):
         Session.dial(star.low, TO_LOW)
 
