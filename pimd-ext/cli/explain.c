@@ -73,6 +73,16 @@ bool explain_unusable(struct inquiry *inquiry, const struct port *port)
 			      port->link.name);
 }
 
+bool explain_route_limit(struct inquiry *inquiry, const char *refused)
+{
+	explain_problem(
+		inquiry, "over-limit",
+		"The router has its limit of %u routes, and refuses %s.",
+		inquiry->pim->config.max_routes, refused);
+	return explain_remedy(inquiry, "Raise it with \"%s pim route-limit\".",
+			      inquiry->af);
+}
+
 static bool explain_group(struct inquiry *inquiry)
 {
 	if (addr_is_routable_group(inquiry->group))

@@ -42,6 +42,9 @@ bool explain_remedy(struct inquiry *inquiry, const char *format, ...)
 /* A port that is configured but cannot be used. Returns false. */
 bool explain_unusable(struct inquiry *inquiry, const struct port *port);
 
+/* The router is full, and turns away what @refused names. Returns false. */
+bool explain_route_limit(struct inquiry *inquiry, const char *refused);
+
 /* explain_receivers.c */
 bool explain_receivers(struct inquiry *inquiry);
 

@@ -195,15 +195,8 @@ static bool blame_absence(struct inquiry *inquiry)
 	frr_each (ports_const, &inquiry->router->ports, port)
 		if (port->fault)
 			return explain_unusable(inquiry, port);
-	if (pim_routes_are_full(pim) && !inquiry->sg) {
-		explain_problem(
-			inquiry, "over-limit",
-			"The router has its limit of %u routes, and refuses Joins for more.",
-			pim->config.max_routes);
-		return explain_remedy(inquiry,
-				      "Raise it with \"%s pim route-limit\".",
-				      inquiry->af);
-	}
+	if (pim_routes_are_full(pim) && !inquiry->sg)
+		return explain_route_limit(inquiry, "Joins for more");
 	explain_problem(inquiry, "no-receiver",
 			"No host and no router has asked this router for it.");
 	return explain_remedy(

@@ -33,15 +33,8 @@ static bool blame_silence(struct inquiry *inquiry, const struct port *port)
 			"Set net.ipv4.conf.all.rp_filter and net.ipv4.conf.%s.rp_filter to 0.",
 			name);
 	}
-	if (!inquiry->sg && pim_routes_are_full(pim)) {
-		explain_problem(
-			inquiry, "over-limit",
-			"The router has its limit of %u routes, and refuses new flows.",
-			pim->config.max_routes);
-		return explain_remedy(inquiry,
-				      "Raise it with \"%s pim route-limit\".",
-				      inquiry->af);
-	}
+	if (!inquiry->sg && pim_routes_are_full(pim))
+		return explain_route_limit(inquiry, "new flows");
 	explain_problem(inquiry, "nothing-arriving",
 			"No packets are arriving on %s.", name);
 	if (inquiry->source_port)
