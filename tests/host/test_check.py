@@ -92,7 +92,8 @@ def test_pytest(run, tmp_path, code, expected, failures):
 
 
 @pytest.mark.parametrize("arguments, expected", [
-    ("", dict.fromkeys(check.LAYERS, [])),
+    ("", dict.fromkeys(check.LAYERS.keys() - {"package"}, [])),
+    ("tests/package", {"package": ["tests/package"]}),
     ("unit lab", {"unit": [], "lab": []}),
     ("tests/sim/", {"sim": []}),
     ("tests/host/test_check.py::t", {"host": ["tests/host/test_check.py::t"]}),

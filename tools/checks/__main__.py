@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """\
-Usage: tools/check [LAYER...]         whole layers; by default all of them
+Usage: tools/check [LAYER...]         whole layers; by default all but package
        tools/check TEST...            such as tests/unit/test_addr.c or
                                       tests/lab/test_x.py::test_y
        tools/check LINTER... PATH...  lint only these files or folders
@@ -12,6 +12,7 @@ Layers:
   lab        pytest, in one run of tools/lab
   lint       clang-format, clang-tidy, flake8, mypy and shellcheck, each of
              which can be named alone
+  package    slow: builds and installs in a clean Debian root
 
 The last line is "N passed, N failed"."""
 
@@ -41,7 +42,9 @@ LAYERS: Layers = {
     "host": suites.host,
     "lab": suites.lab,
     **LINTERS,
+    "package": suites.package,
 }
+DEFAULT_LAYERS = [name for name in LAYERS if name != "package"]
 
 
 def refuse(problem: str) -> NoReturn:
@@ -62,7 +65,7 @@ def from_top(argument: str) -> str:
 
 def layer_of(test: str) -> str:
     match Path(test).parts:
-        case "tests", "unit" | "sim" | "lab" as folder, *_:
+        case "tests", "unit" | "sim" | "lab" | "package" as folder, *_:
             return folder
         case "tests", _, *_:
             return "host"
@@ -78,7 +81,7 @@ def plan(arguments: list[str]) -> dict[str, list[str]]:
              if name not in LAYERS and name != "lint"]
 
     if not paths:
-        return {name: [] for name in names or LAYERS}
+        return {name: [] for name in names or DEFAULT_LAYERS}
     if names and all(name in LINTERS for name in names):
         return {name: paths for name in names}
 

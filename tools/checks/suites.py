@@ -75,3 +75,11 @@ def lab(chosen: list[str]) -> Tally:
     if subprocess.run(fetch, stdout=subprocess.DEVNULL).returncode:
         return verdict(" ".join(fetch), False)
     return pytest("lab", ["tools/lab"], chosen or ["tests/lab"])
+
+
+def package(chosen: list[str]) -> Tally:
+    """The tests take what those of test_build.py leave in build/package."""
+    if subprocess.run(["tools/setup/packages", "package"]).returncode:
+        return verdict("tools/setup/packages package", False)
+    return of_pytest("package", *project.stream(project.within(
+        PYTEST_SECONDS, PYTEST + (chosen or ["tests/package"]))))
