@@ -4,6 +4,7 @@
 #include <grp.h>
 #include <pwd.h>
 #include <sys/capability.h>
+#include <sys/prctl.h>
 
 #include "lib/io/daemon.h"
 #include "lib/io/internal.h"
@@ -74,4 +75,9 @@ void privileges_check(void)
 		daemon_fail(
 			"there is no group %s; install the package frr, or name another with --group",
 			daemon_privs.group);
+
+	/* libfrr drops the rest; no setuid program may give it back. */
+	if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) < 0)
+		daemon_fail("cannot renounce new privileges: %s",
+			    safe_strerror(errno));
 }
