@@ -41,15 +41,19 @@ noinst_LIBRARIES =
 check_LIBRARIES =
 noinst_HEADERS =
 CLEANFILES =
-EXTRA_DIST = .ci .clang-format .clang-tidy docs examples pytest.ini tools
+EXTRA_DIST = .ci .clang-format .clang-tidy docs examples pytest.ini tools \
+	$(addprefix debian/,changelog control copyright docs examples \
+		lintian-overrides postinst postrm preinst prerm rules source)
+dist_man_MANS = man/frr-mcast-service.8 man/msdpd.8 man/pimd.8
 
 # $(call sources,PATTERN): the files of the C folders that match PATTERN.
 source_dirs = lib pimd-ext msdpd grpc vtysh tests
-sources = $(sort $(patsubst $(srcdir)/%,%,$(wildcard \
-	$(foreach dir,$(source_dirs),$(srcdir)/$(dir)/$(1) $(srcdir)/$(dir)/*/$(1)))))
+sources = $(sort $(patsubst $(srcdir)/%,%,$(wildcard $(foreach depth,/ /*/ /*/*/, \
+	$(source_dirs:%=$(srcdir)/%$(depth)$(1))))))
 
 c_sources := $(filter-out %_clippy.c %.pb-c.c,$(call sources,*.c))
-EXTRA_DIST += $(filter-out %.pb-c.h,$(call sources,*.h)) $(call sources,*.py)
+EXTRA_DIST += $(filter-out %.pb-c.h,$(call sources,*.h)) $(c_sources) \
+	$(call sources,*.py) $(call sources,*.sh)
 
 # DEFPY: a file x.c that includes "x_clippy.c" has it made by FRR's clippy.
 clippy_sources := $(shell cd $(srcdir) && \
@@ -82,6 +86,7 @@ include pimd-ext/subdir.am
 include msdpd/subdir.am
 include grpc/subdir.am
 include vtysh/subdir.am
+include service/subdir.am
 include tests/subdir.am
 
 # For tools/check.

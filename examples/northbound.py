@@ -24,9 +24,11 @@ descriptors: Any = importlib.import_module("google.protobuf.descriptor_pb2")
 factory: Any = importlib.import_module("google.protobuf.message_factory")
 
 # The compiled frr-northbound.proto, which stands in for generated stubs.
-PROTOSET = Path(Path(__file__).resolve().parents[1],
-                os.environ.get("FRR_MCAST_BUILD", "build"),
-                "grpc/frr-northbound.protoset")
+PLACES = [folder / "frr-northbound.protoset" for folder in (
+    Path(Path(__file__).resolve().parents[1],
+         os.environ.get("FRR_MCAST_BUILD", "build"), "grpc"),
+    Path("/usr/local/share/frr-mcast"), Path("/usr/share/frr-mcast"))]
+PROTOSET = next(filter(Path.exists, PLACES), PLACES[0])
 
 
 class Northbound:

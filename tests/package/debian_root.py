@@ -27,6 +27,10 @@ PRODUCTS = TOP / "build/package"
 ENVIRONMENT = {
     "PATH": "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin",
     "HOME": "/root", "LANG": "C.UTF-8", "DEBIAN_FRONTEND": "noninteractive"}
+
+# Seconds to wait for what starts many programs, perhaps under emulation.
+SLOW = 300
+
 APT = "apt-get -qq -y --no-install-recommends"
 
 
@@ -50,7 +54,7 @@ class Root:
              *(["--net"] if network == "none" else []), "--kill-child",
              HERE / "boot.sh", folder / "mount", options, init, *shared],
             stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
-        self._pid = wait_for("the root to boot", self._booted)
+        self._pid = wait_for("the root to boot", self._booted, SLOW)
         self._undo.callback(self._halt)
         if network == "host":
             shutil.copy("/etc/resolv.conf", self / "etc")

@@ -1,0 +1,207 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+# shellcheck disable=SC2034,SC2154 # shares variables with frrcommon.sh
+#
+# Puts our daemons into FRR's service, and takes them out again.
+
+readonly frr=/usr/lib/frr
+readonly original=$frr/original
+
+# What `link` makes, and what each link leads to.  The package has files there.
+declare -rA replaced=(
+	[$frr/pimd]='@sbindir@/pimd'
+	[$frr/frrcommon.sh]='@pkgdatadir@/frrcommon.sh'
+	[/usr/bin/vtysh]='@bindir@/vtysh'
+)
+declare -rA added=(
+	[$frr/msdpd]='@sbindir@/msdpd'
+	['@FRR_LIBDIR@/modules/pimd_grpc.so']='@moduledir@/grpc.so'
+	['@FRR_LIBDIR@/modules/msdpd_grpc.so']='@moduledir@/grpc.so'
+)
+
+usage() {
+	cat <<-END
+		Usage: frr-mcast-service COMMAND
+
+		  restart    restart pimd and msdpd gracefully, and no other daemon
+		  link       after "make install": have FRR's service run them
+		  unlink     undo link
+		  hand-back  run FRR's pimd again; the package's removal does this
+	END
+}
+
+warn() {
+	echo "frr-mcast: $*" >&2
+}
+
+die() {
+	warn "$@"
+	exit 1
+}
+
+# FRR's scripts expect these.
+log_success_msg() { :; }
+log_warning_msg() { warn "$@"; }
+log_failure_msg() { warn "$@"; }
+
+# LOCAL after `link`, frr-mcast with the package, and otherwise nothing.
+owner() {
+	dpkg-divert --listpackage "$frr/pimd"
+}
+
+# for_each_instance FUNCTION: with the settings of /etc/frr, and then of each
+# pathspace below it.
+for_each_instance() {
+	local action=$1 file status=0
+
+	for file in /etc/frr/daemons /etc/frr/*/daemons; do
+		[[ -e $file ]] || continue
+		FRR_PATHSPACE=${file%/daemons}
+		FRR_PATHSPACE=${FRR_PATHSPACE#/etc/frr}
+		FRR_PATHSPACE=${FRR_PATHSPACE#/}
+		(
+			# shellcheck source=/dev/null
+			. "$frr/frrcommon.sh"
+			"$action"
+		) || status=1
+	done
+	return $status
+}
+
+routes_multicast() {
+	daemon_status watchfrr &&
+		{ daemon_status pimd || daemon_status msdpd || daemon_status pim6d; }
+}
+
+# order ORDER: reloads the service, in which frrcommon.sh carries it out.
+order() {
+	local unit=frr${FRR_PATHSPACE:+@$FRR_PATHSPACE} status output
+
+	echo "$$ $1" >"$mcast_order_file" || return
+	output=$(mktemp) || return
+	if [[ -d /run/systemd/system ]] && systemctl --quiet is-active "$unit"; then
+		systemctl reload "$unit"
+	else
+		"$frr/frrinit.sh" reload ${FRR_PATHSPACE:+"$FRR_PATHSPACE"}
+	fi </dev/null >"$output" 2>&1
+	status=$?
+	if mcast_enabled "$pimd" && ! daemon_status pimd; then
+		status=1
+	fi
+	if ((status)); then
+		cat "$output" >&2
+		warn "the multicast daemons of $unit did not restart; see FRR's log"
+	fi
+	rm -f "$mcast_order_file" "$output"
+	return $status
+}
+
+# show_unknown_lines VTYSH WHOSE
+show_unknown_lines() {
+	local file=$C_PATH/frr.conf output
+
+	[[ -r $file ]] || return 0
+	output=$("$1" --dryrun -f "$file" 2>&1) && return
+	warn "$2 does not know these lines of $file, and will pass over them:"
+	grep '^line ' <<<"$output" >&2
+}
+
+restart_instance() {
+	local losses line
+
+	mcast_enabled "$pimd" || routes_multicast || return 0
+	show_unknown_lines "$VTYSH" "the new vtysh"
+	mapfile -t losses < <(mcast_losses)
+	for line in "${losses[@]}"; do
+		warn "$line"
+	done
+
+	routes_multicast || return 0
+	if ((${#losses[@]})) && mcast_original_runs; then
+		warn "so FRR's pimd keeps running; afterwards, run frr-mcast-service restart"
+		return 1
+	fi
+	order restart
+}
+
+hand_back_instance() {
+	local files=("$C_PATH/frr.conf")
+
+	mcast_enabled "$pimd" || routes_multicast || return 0
+	show_unknown_lines "$original/vtysh" "FRR's vtysh"
+	if [[ ! -r ${files[0]} ]]; then
+		files=("$C_PATH/pimd.conf")
+		if grep -qs 'ip msdp ' "$C_PATH/msdpd.conf"; then
+			warn "FRR has no msdpd; move the lines of $C_PATH/msdpd.conf to ${files[0]}"
+		fi
+	fi
+	if grep -qsE '^[[:blank:]]*ipv6 (pim|mld)' "${files[@]}"; then
+		warn "FRR's pimd does not route IPv6, which ${files[0]} asks for"
+	fi
+	if [[ $pimd_options == *grpc* ]]; then
+		warn "FRR's pimd cannot start without a gRPC module; take -M grpc out of pimd_options in $C_PATH/daemons"
+	fi
+
+	if routes_multicast && ! mcast_original_runs; then
+		order leave
+	fi
+}
+
+link() {
+	local path
+
+	[[ $(owner) != frr-mcast ]] ||
+		die "the package frr-mcast is installed; it needs no link, and leaves no room for one"
+	for path in "${replaced[@]}" "${added[@]}"; do
+		[[ -e $path ]] || die "$path is missing; run make install"
+	done
+
+	mkdir -p "$original" || exit
+	for path in "${!replaced[@]}"; do
+		dpkg-divert --quiet --local --rename \
+			--divert "$original/${path##*/}" --add "$path" || exit
+		ln -sf "${replaced[$path]}" "$path" || exit
+	done
+	for path in "${!added[@]}"; do
+		ln -sf "${added[$path]}" "$path" || exit
+	done
+	for_each_instance restart_instance
+}
+
+unlink() {
+	local path
+
+	[[ $(owner) == LOCAL ]] ||
+		die "nothing is linked; the package is removed with: apt remove frr-mcast"
+	for_each_instance hand_back_instance
+	for path in "${!added[@]}" "${!replaced[@]}"; do
+		[[ ! -L $path ]] || rm "$path" || exit
+	done
+	for path in "${!replaced[@]}"; do
+		dpkg-divert --quiet --local --rename --remove "$path" || exit
+	done
+	rmdir "$original"
+}
+
+case $#:$1 in
+1:-h | 1:--help)
+	usage
+	exit
+	;;
+1:link | 1:unlink | 1:restart | 1:hand-back) ;;
+*)
+	usage >&2
+	exit 2
+	;;
+esac
+
+((EUID == 0)) || die "only root can change FRR's service"
+umask 022
+case $1 in
+link | unlink) "$1" ;;
+*)
+	[[ $(owner) ]] ||
+		die "FRR's service does not run these daemons; run frr-mcast-service link"
+	for_each_instance "${1/-/_}_instance"
+	;;
+esac

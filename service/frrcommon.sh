@@ -1,0 +1,149 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# shellcheck shell=bash disable=SC2034,SC2153,SC2154 # shares FRR's variables
+#
+# Stands in for FRR's /usr/lib/frr/frrcommon.sh, which its service and watchfrr
+# read, and extends it: msdpd joins the daemons, pimd stands for pim6d, and
+# restarts are graceful.  /etc/frr/daemons needs no edit for any of this.
+
+mcast_original=${BASH_SOURCE[0]%/*}/original
+# shellcheck source=/dev/null
+. "$mcast_original/frrcommon.sh"
+
+# frr-mcast-service writes "PID ORDER" here while it reloads the service.
+mcast_order_file=${V_PATH%"$suffix"}-mcast.order
+
+mcast_enabled() {
+	[[ $1 && $1 != no && $1 != 0 ]]
+}
+
+mcast_read_order() {
+	local pid order
+	[[ -e $mcast_order_file ]] && read -r pid order <"$mcast_order_file" &&
+		[[ -d /proc/$pid ]] && echo "$order"
+}
+
+# FRR's pimd speaks MSDP, so whoever runs it gets msdpd unless they say no.
+mcast_choose_daemons() {
+	if mcast_enabled "$pim6d"; then
+		pimd=yes
+	fi
+	pim6d=no
+	: "${msdpd:=$pimd}" "${msdpd_options=-A 127.0.0.1}"
+	[[ " $DAEMONS " == *" msdpd "* ]] || DAEMONS+=" msdpd"
+}
+
+# Prints a line for each part of the configuration that no daemon will serve.
+mcast_losses() {
+	local msdp='^[[:blank:]]*ip msdp ' file=$C_PATH/frr.conf
+
+	mcast_enabled "$pimd" || return 0
+	if [[ ! -r $file ]]; then
+		file=$C_PATH/msdpd.conf
+		if grep -qs "$msdp" "$C_PATH/pimd.conf"; then
+			echo "pimd does not speak MSDP; move the \"ip msdp\" lines of $C_PATH/pimd.conf to $file"
+		fi
+		if grep -qsE '^[[:blank:]]*ipv6 (pim|mld|mroute)' "$C_PATH/pim6d.conf"; then
+			echo "pimd replaces pim6d; move the lines of $C_PATH/pim6d.conf to $C_PATH/pimd.conf"
+		fi
+	fi
+	if ! mcast_enabled "$msdpd" && grep -qs "$msdp" "$file"; then
+		echo "$file has \"ip msdp\" lines, but msdpd is off; set msdpd=yes in $C_PATH/daemons"
+	fi
+}
+
+# Whether FRR's own pimd or pim6d is still running.
+mcast_original_runs() {
+	daemon_status pim6d && return
+	daemon_status pimd &&
+		[[ $(readlink "/proc/$(<"$V_PATH/pimd.pid")/exe") == "$mcast_original"/* ]]
+}
+
+mcast_stop_daemons() {
+	local name
+	for name in msdpd pimd pim6d; do
+		if daemon_status "$name"; then
+			daemon_stop "$name"
+		fi
+	done
+}
+
+# A daemon that hangs must still be stopped before watchfrr's patience ends.
+mcast_prepare() {
+	[[ $1 == pimd || $1 == msdpd ]] && daemon_status "$1" || return 0
+	# shellcheck disable=SC2086 # nsopt is two words or none
+	timeout 10 "$VTYSH" $nsopt -d "$1" -c 'graceful-restart prepare' >/dev/null
+}
+
+# After a crash, this process goes on holding the kernel's entries.  Its pid
+# file may be stale, and is user frr's to write.
+mcast_stop_keeper() {
+	if daemon_status mroute-keeper &&
+		[[ $(<"/proc/$(<"$V_PATH/mroute-keeper.pid")/comm") == mroute-keeper ]]; then
+		frr_daemon_stop mroute-keeper
+	fi
+}
+
+# FRR's two functions stay at hand, as frr_daemon_start and frr_daemon_stop.
+eval "frr_$(declare -f daemon_start)"
+eval "frr_$(declare -f daemon_stop)"
+
+daemon_stop() {
+	if [[ $mcast_graceful ]]; then
+		mcast_prepare "$1"
+	elif [[ $1 == pimd ]] && ! daemon_status pimd; then
+		mcast_stop_keeper
+	fi
+	frr_daemon_stop "$@"
+}
+
+# Daemons are replaced while no watchfrr runs, so none is started twice.  The
+# new watchfrr starts them at once, with the service's limits and cgroup.
+mcast_before_watchfrr() {
+	local line
+
+	if mcast_original_runs || [[ $mcast_order == leave ]]; then
+		mcast_stop_daemons
+		mcast_stop_keeper
+	elif [[ $mcast_order == restart ]]; then
+		mcast_enabled "$pimd" && mcast_graceful=yes
+		mcast_stop_daemons
+	fi
+	[[ $mcast_order ]] || mcast_losses | while read -r line; do
+		log_warning_msg "$line"
+	done
+}
+
+daemon_start() {
+	local D_PATH=$D_PATH
+
+	if [[ $1 == watchfrr ]]; then
+		mcast_before_watchfrr
+	elif [[ $mcast_order == leave && ${!#} == pimd ]]; then
+		D_PATH=$mcast_original
+	fi
+	frr_daemon_start "$@"
+}
+
+mcast_order=$(mcast_read_order)
+mcast_graceful=
+
+if [[ $mcast_order == leave ]]; then
+	VTYSH=$mcast_original/vtysh
+else
+	mcast_choose_daemons
+fi
+
+case ${0##*/}:$1 in
+watchfrr.sh:restart)
+	# When zebra dies, watchfrr restarts every daemon.
+	mcast_graceful=yes
+	;;
+*:reload)
+	# An order only wants a new watchfrr.  frr-reload.py would also undo
+	# whatever is unsaved in the other daemons.
+	if [[ $mcast_order ]]; then
+		RELOAD_SCRIPT=/bin/true
+		set -- reload /dev/null
+	fi
+	;;
+esac

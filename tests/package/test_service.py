@@ -1,0 +1,238 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Installing and removing, under FRR's own service script.
+
+These run on the host's kernel, and so forward nothing; see test_streams.py.
+"""
+
+import shutil
+
+import pytest
+
+from debian_root import product
+from frr_host import FRRINIT, AfterMakeInstall, ForPackage
+from netlab import CommandError, wait_for
+
+RP = "ip pim rp 192.0.2.1 224.0.0.0/4"
+PEER = "ip msdp peer 192.0.2.2 source 192.0.2.1"
+RP6 = "ipv6 pim rp 2001:db8::1 ff00::/8"
+CONFIG = f"""\
+{RP}
+{PEER}
+interface lo
+ ip address 192.0.2.1/32
+ ip pim
+exit
+router ospf
+ network 192.0.2.0/24 area 0
+exit
+"""
+
+either_way = pytest.mark.parametrize("host", [ForPackage, AfterMakeInstall],
+                                     indirect=True)
+
+
+@pytest.fixture
+def host(request, tmp_path, fake_mroute):
+    with getattr(request, "param", ForPackage)(tmp_path) as host:
+        shutil.copy(fake_mroute["LD_PRELOAD"], host / "usr/lib/fake.so")
+        (host / "etc/ld.so.preload").write_text("/usr/lib/fake.so\n")
+        host.run("ip link set lo up; install -d -o frr -g frr /run/frr")
+        host.write("etc/frr/frr.conf", CONFIG)
+        yield host
+
+
+def start(host, **daemons):
+    host.enable(**daemons)
+    return host.run(f"{FRRINIT} start")
+
+
+def stop(host):
+    host.run(f"{FRRINIT} stop")
+    wait_for("every process of user frr to end", lambda: "frr" not in host.run(
+        "stat --format=%U /proc/[0-9]* || true").split(), 10)
+
+
+def system_files(host):
+    return host.run("""
+        dpkg-divert --list | sort
+        find /etc /usr/bin /usr/sbin /usr/lib/frr /usr/lib/*/frr* \\
+            /usr/share/yang /usr/share/frr* /usr/share/man/man8 \\
+            -printf '%p %y %M %u %g %l\\n' -type f -exec md5sum {} + |
+            sort || true""").splitlines()
+
+
+@either_way
+def test_removal_restores_every_file(host):
+    before = system_files(host)
+    host.install()
+    host.install()
+    assert system_files(host) != before
+    assert not host.pid("watchfrr")
+    host.remove()
+    assert system_files(host) == before
+
+
+@either_way
+def test_frr_can_be_upgraded_underneath(host):
+    host.install()
+    with host.services_forbidden():
+        host.run(f"dpkg --install {product('debs')}/frr_*.deb")
+    start(host, pimd="yes")
+    assert host.runs_our_pimd()
+    host.remove()
+    assert "/usr/lib/frr/" not in host.run("dpkg --verify frr || true")
+
+
+@either_way
+def test_taking_over_and_handing_back(host):
+    """The steps of docs/migrating.md, with /etc/frr/daemons left as it is."""
+    start(host, pimd="yes", ospfd="yes")
+    host.wait_for_config(RP, PEER, "router ospf")
+    host.vtysh("write memory")
+    others = host.pid("zebra"), host.pid("ospfd")
+    unsaved = "ip route 198.51.100.0/24 blackhole"
+    host.vtysh("configure", unsaved)
+
+    assert "frr-mcast:" not in host.install()
+    host.wait_for_config(RP, PEER, unsaved)
+    assert host.runs_our_pimd()
+    assert host.msdp_peers() == {"192.0.2.2"}
+    assert "msdpd" in host.vtysh("show watchfrr")
+
+    # It is watchfrr that writes the file, with whatever /usr/bin/vtysh is.
+    host.vtysh("write memory")
+    assert PEER in (host / "etc/frr/frr.conf").read_text()
+    host.vtysh("configure", unsaved := unsaved.replace("/24", "/25"))
+
+    assert "frr-mcast:" not in host.remove()
+    host.wait_for_config(RP, PEER, unsaved)
+    assert not host.runs_our_pimd()
+    assert host.msdp_peers() == {"192.0.2.2"}
+    assert "msdpd" not in host.vtysh("show watchfrr")
+    assert "msdpd" not in host.run("cat /proc/[0-9]*/comm || true")
+    assert (host.pid("zebra"), host.pid("ospfd")) == others
+
+
+@either_way
+def test_start_reload_and_stop(host):
+    host.install()
+    start(host, pimd="yes", msdpd="yes",
+          pimd_options="-A 127.0.0.1 -M grpc:50051",
+          msdpd_options="-A 127.0.0.1 -M grpc:50052")
+    host.wait_for_config(RP, PEER)
+    assert "Status of msdpd: running" in host.run(f"{FRRINIT} status")
+    for port in 50051, 50052:
+        assert host.run(f"ss -Hltn sport = {port}")
+
+    pids = host.pid("pimd"), host.pid("msdpd")
+    host.write("etc/frr/frr.conf",
+               f"{RP6}\n{PEER.replace('192.0.2.2', '192.0.2.3')}\n")
+    host.run(f"{FRRINIT} reload")
+    assert host.msdp_peers() == {"192.0.2.3"}
+    shown = host.vtysh("show running-config")
+    assert RP6 in shown and RP not in shown
+    assert (host.pid("pimd"), host.pid("msdpd")) == pids
+
+    host.enable(msdpd="no")
+    assert "msdpd is off" in host.run(f"{FRRINIT} reload || true")
+    assert not host.pid("msdpd")
+
+    stop(host)
+
+
+def test_watchfrr_restarts_them_with_their_configuration(host):
+    host.install()
+    start(host, pimd="yes")
+    host.wait_for_config(RP, PEER)
+    assert "127.0.0.1:2639" in host.run("ss -Hltn sport = 2639")
+    pids = {name: host.pid(name) for name in ("pimd", "msdpd")}
+    host.run("kill -KILL {pimd} {msdpd}".format(**pids))
+    for name, pid in pids.items():
+        host.wait_for_restart(name, pid)
+    host.wait_for_config(RP, PEER)
+
+    # A stop just after a crash leaves nothing to hold the kernel's entries.
+    host.run(f"kill -KILL {host.pid('pimd')}")
+    stop(host)
+
+
+def test_pim6d_gives_way_to_pimd(host):
+    # Debian has none, so FRR's ripngd plays one that its user has built.
+    (host / "usr/lib/frr/pim6d").write_text(
+        "#!/bin/sh\nexec /usr/lib/frr/ripngd -d -i /run/frr/pim6d.pid\n")
+    host.run("chmod +x /usr/lib/frr/pim6d; "
+             "ln -s ripngd.vty /run/frr/pim6d.vty")
+    host.write("etc/frr/frr.conf", f"{RP6}\n")
+    start(host, pim6d="yes")
+    assert host.pid("pim6d") and not host.pid("pimd")
+
+    host.install()
+    host.wait_for_config(RP6)
+    assert host.runs_our_pimd() and not host.pid("pim6d")
+    assert "does not route IPv6" in host.remove()
+
+
+def test_a_file_for_each_daemon_holds_the_change_back(host):
+    host.run("rm /etc/frr/frr.conf; : >/etc/frr/vtysh.conf")
+    host.write("etc/frr/pimd.conf", f"{RP}\n{PEER}\n")
+    start(host, pimd="yes")
+    old = host.pid("pimd")
+
+    assert 'move the "ip msdp" lines' in host.install()
+    assert host.pid("pimd") == old
+
+    host.write("etc/frr/pimd.conf", f"{RP}\n")
+    host.write("etc/frr/msdpd.conf", f"{PEER}\n")
+    assert host.run("frr-mcast-service restart") == ""
+    host.wait_for_config(RP, PEER)
+    assert host.runs_our_pimd()
+    assert "move the lines of /etc/frr/msdpd.conf" in host.remove()
+
+
+def test_removal_names_the_lines_that_frr_lacks(host):
+    host.install()
+    host.enable(pimd="yes")
+    line = "ip pim bsr candidate-bsr source address 192.0.2.1"
+    host.write("etc/frr/frr.conf", f"{CONFIG}{line}\n")
+    assert line in host.remove()
+
+
+def test_policy_defers_the_change_to_the_next_reload(host):
+    start(host, pimd="yes")
+    host.wait_for_config(RP, PEER)
+    old = host.pid("pimd")
+    with host.services_forbidden():
+        assert "frr-mcast-service restart" in host.install()
+    assert host.pid("pimd") == old
+
+    host.run(f"{FRRINIT} reload")
+    host.wait_for_config(RP, PEER)
+    assert host.runs_our_pimd() and host.msdp_peers() == {"192.0.2.2"}
+
+
+def test_pathspace(host):
+    host.run("cp -a /etc/frr /tmp/blue; mv /tmp/blue /etc/frr")
+    host.enable("etc/frr/blue", pimd="yes")
+    host.run(f"{FRRINIT} start blue")
+    for change, ours in (host.install, True), (host.remove, False):
+        assert "frr-mcast:" not in change()
+        host.wait_for_config(RP, PEER, vtysh="vtysh -N blue")
+        assert host.runs_our_pimd("blue/pimd") == ours
+    assert not host.pid("watchfrr")
+
+
+@pytest.mark.parametrize("host", [AfterMakeInstall], indirect=True)
+def test_the_two_ways_exclude_each_other(host):
+    package = f"dpkg --install {product('debs')}/frr-mcast_*.deb"
+    host.install()
+    before = system_files(host)
+    with pytest.raises(CommandError, match="frr-mcast-service unlink"):
+        host.run(package)
+    assert system_files(host) == before
+
+    host.remove()
+    host.run(package)
+    with pytest.raises(CommandError, match="needs no link"):
+        host.install()
+    with pytest.raises(CommandError, match="apt remove"):
+        host.remove()
