@@ -38,25 +38,43 @@ static bool is_set(const struct json_object *object, const char *key)
 	return json_object_get_boolean(reply_member(object, key));
 }
 
-/* Returns whether it is a path that a neighbour sent and BGP chose. */
-static bool read_path(const struct json_object *entry, struct mrib_path *path)
+/*
+ * An IPv6 path may have a global next hop and then a link-local one. That means
+ * something only on its link, which bgpd tells for a `neighbor IFNAME`.
+ */
+static void read_next_hop(const struct json_object *entry,
+			  struct mrib_path *path)
 {
+	const char *link = reply_text(reply_member(entry, "peer"), "interface");
 	struct json_object *hops = reply_member(entry, "nexthops");
+	struct addr second = reply_address(reply_element(hops, 1), "ip");
+
+	path->gateway = reply_address(reply_element(hops, 0), "ip");
+	if (addr_is_any(path->gateway) || (*link && addr_is_link_local(second)))
+		path->gateway = second;
+	if (addr_is_link_local(path->gateway))
+		strlcpy(path->interface, link, sizeof(path->interface));
+}
+
+/* Returns whether it is a path that a neighbour sent and BGP chose. */
+static bool read_path(const char *prefix, const struct json_object *entry,
+		      struct mrib_path *path)
+{
+	struct json_object *peer = reply_member(entry, "peer");
 
 	*path = (struct mrib_path){
 		.type = ZEBRA_ROUTE_BGP,
-		.distance = strcmp(reply_text(entry, "pathFrom"), "external")
+		.distance = strcmp(reply_text(peer, "type"), "external")
 				    ? INTERNAL_DISTANCE
 				    : EXTERNAL_DISTANCE,
 		.metric = json_object_get_int64(reply_member(entry, "metric")),
-		.gateway = reply_address(reply_element(hops, 0), "ip"),
 	};
-	if (addr_is_any(path->gateway))
-		path->gateway = reply_address(reply_element(hops, 1), "ip");
-	return (is_set(entry, "bestpath") || is_set(entry, "multipath")) &&
-	       !addr_is_any(reply_address(entry, "peerId")) &&
+	read_next_hop(entry, path);
+	return (is_set(reply_member(entry, "bestpath"), "overall") ||
+		is_set(entry, "multipath")) &&
+	       !addr_is_any(reply_address(peer, "peerId")) &&
 	       addr_is_unicast(path->gateway) &&
-	       str2prefix(reply_text(entry, "network"), &path->prefix) &&
+	       str2prefix(prefix, &path->prefix) &&
 	       path->prefix.family == family->af;
 }
 
@@ -77,9 +95,9 @@ static void read_table(const struct live_vrf *vrf, const char *reply)
 						MTYPE_TMP, paths,
 						capacity * sizeof(*paths));
 				}
-				count += read_path(entry, &paths[count]);
+				count += read_path(prefix, entry,
+						   &paths[count]);
 			}
-			(void)prefix;
 		}
 	}
 	mrib_replace(vrf, family->af, ZEBRA_ROUTE_BGP, paths, count);
@@ -130,8 +148,8 @@ static void proceed(void)
 
 	if (vrf) {
 		strlcpy(vrf_name, vrf->name, sizeof(vrf_name));
-		bgpd_ask(&bgpd, "show bgp vrf %s %s multicast json", vrf_name,
-			 family->word);
+		bgpd_ask(&bgpd, "show bgp vrf %s %s multicast json detail",
+			 vrf_name, family->word);
 		return;
 	}
 	json_object_put(family->known);
