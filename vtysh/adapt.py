@@ -32,6 +32,9 @@ bool vtysh_end_file(void)
 # FRR's vtysh passes over the lines of an absent daemon in silence.  Those of
 # MSDP were pimd's, so nobody would think of starting another.
 ABSENT_MSDPD = r"""
+/* With -d, the other daemons are left out on purpose. */
+static bool one_daemon_chosen;
+
 static void warn_of_absent_msdpd(int daemons, int line)
 {
 \tstatic bool warned;
@@ -41,7 +44,8 @@ static void warn_of_absent_msdpd(int daemons, int line)
 \t\tif (vtysh_client[i].fd >= 0)
 \t\t\tconnected |= vtysh_client[i].flag;
 \t/* A dry run connects to none. */
-\tif (warned || daemons != VTYSH_MSDPD || !connected || connected & daemons)
+\tif (warned || one_daemon_chosen || daemons != VTYSH_MSDPD || !connected ||
+\t    connected & daemons)
 \t\treturn;
 \twarned = true;
 \tfprintf(stderr, "line %d: %% Not connected to msdpd, so no MSDP line "
@@ -89,6 +93,8 @@ def clients(text: str) -> str:
         text,
         r"^int vtysh_config_from_file\((?s:.*?)case CMD_SUCCESS_DAEMON: \{",
         ABSENT_MSDPD + r"\g<0> warn_of_absent_msdpd(cmd->daemon, lineno);")
+    text = change(text, r"^int vtysh_connect_all\(.*\n\{",
+                  r"\g<0> one_daemon_chosen = daemon_name;")
     return text + END_OF_FILE
 
 
