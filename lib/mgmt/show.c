@@ -170,18 +170,18 @@ static struct json_object *descend(struct json_object *object,
 	return member(within(object, column), name, json_object_new_object);
 }
 
-static void add_json_row(struct show *show, const void *row)
+void show_json_row(struct show *show, const struct show_column *columns,
+		   const void *row)
 {
 	struct json_object *object = show->json;
 
-	each_column (column, show) {
+	for (const struct show_column *column = columns; object && column->type;
+	     column++) {
 		bool flat = column->nest == SHOW_FLAT;
 
 		if (!flat)
 			object = descend(object, column, row);
-		if (!object)
-			return;
-		if (column->key && !is_left_out(column, row))
+		if (object && column->key && !is_left_out(column, row))
 			json_object_object_add(
 				flat ? within(object, column) : object,
 				column->key, value_json(column, row));
@@ -299,7 +299,7 @@ struct show *show_begin(struct vty *vty, const struct show_column *columns,
 void show_row(struct show *show, const void *row)
 {
 	if (show->style == SHOW_JSON)
-		add_json_row(show, row);
+		show_json_row(show, show->columns, row);
 	else if (show->style == SHOW_DETAIL)
 		print_paragraph(show, row);
 	else

@@ -114,6 +114,9 @@ const struct live_vrf *command_vrf(void);
 struct show *show_begin(struct vty *vty, const struct show_column *columns,
 			const char *vrf, enum show_style style);
 void show_row(struct show *show, const void *row);
+/* A row of another kind, which FRR's JSON nests in the table. Not in text. */
+void show_json_row(struct show *show, const struct show_column *columns,
+		   const void *row);
 
 /*
  * The JSON object that rows go in, for totals and for levels that have no row.

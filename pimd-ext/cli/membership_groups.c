@@ -25,6 +25,7 @@ struct row {
 	msec_t timer;
 	msec_t uptime;
 	msec_t last_seen;
+	msec_t untracked_seen;
 	struct addr reporter;
 	uint8_t queries_left;
 	bool forwarded;
@@ -108,6 +109,8 @@ static const struct show_column host_columns[] = {
 		COLUMN(source_name, NULL, NULL, .nest = SHOW_OBJECT),          \
 		COLUMN(state, "State", "state"),                               \
 		COLUMN(last_seen, "LastSeen", "lastSeen"),                     \
+		COLUMN(untracked_seen, NULL, "untrackedLastSeen",              \
+		       .optional = true),                                      \
 		COLUMN(uptime, "Created", "created")
 
 static const struct show_column mld_join_columns[] = { MLD_JOIN_COLUMNS, {} };
@@ -118,6 +121,13 @@ static const struct show_column mld_join_host_columns[] = {
 	COLUMN(host, "Host", NULL, .nest = SHOW_OBJECT),
 	COLUMN(host_mode, "Mode", NULL),
 	COLUMN(host_seen, NULL, "lastSeen"),
+	{},
+};
+
+/* FRR has both sides of a source, even where they name no host. */
+static const struct show_column mld_join_side_columns[] = {
+	MLD_JOIN_COLUMNS,
+	COLUMN(side, NULL, NULL, .nest = SHOW_OBJECT),
 	{},
 };
 
@@ -172,6 +182,14 @@ static void list_hosts(const struct listing *listing,
 	}
 }
 
+static void list_sides(const struct listing *listing, struct row row)
+{
+	row.side = "joinedBy";
+	show_json_row(listing->show, mld_join_side_columns, &row);
+	row.side = "prunedBy";
+	show_json_row(listing->show, mld_join_side_columns, &row);
+}
+
 static void list_source(const struct listing *listing,
 			const struct membership_group *group, struct row row)
 {
@@ -187,7 +205,10 @@ static void list_source(const struct listing *listing,
 			 (int)(seconds % 60));
 	row.short_timer = timer;
 	row.source_name = addr_str_in(listing->family, row.source);
+	row.untracked_seen = tracked ? MSEC_NEVER : row.last_seen;
 
+	if (listing->depth == EACH_SOURCE_OR_HOST)
+		list_sides(listing, row);
 	if (listing->depth == EACH_SOURCE ||
 	    (listing->depth == EACH_SOURCE_OR_HOST && !tracked))
 		show_row(listing->show, &row);

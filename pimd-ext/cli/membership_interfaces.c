@@ -3,6 +3,7 @@
 #include "lib/io/zebra.h"
 #include "pimd-ext/cli/membership_show.h"
 #include "pimd-ext/io/membership.h"
+#include "pimd-ext/northbound/pim_view.h"
 
 #include "pimd-ext/cli/membership_interfaces_clippy.c"
 
@@ -12,6 +13,8 @@ void membership_link_row(struct link_row *row,
 	const struct link *link = iface->link;
 	const struct interface *ifp = if_lookup_by_name(link->name,
 							command_vrf()->id);
+	const struct port *port = container_of((struct link *)link, struct port,
+					       link);
 	uint64_t flags = ifp ? ifp->flags : 0;
 
 	row->vrf = command_vrf()->name;
@@ -24,6 +27,7 @@ void membership_link_row(struct link_row *row,
 	row->broadcast = flags & IFF_BROADCAST;
 	row->all_multicast = flags & IFF_ALLMULTI;
 	row->promiscuous = flags & IFF_PROMISC;
+	row->lan_delay = pim_lan_delay_enabled(port->pim);
 }
 
 /* Times of type uint32_t are shown as numbers, in the unit of their key. */

@@ -19,6 +19,7 @@ struct link_row {
 	bool broadcast;
 	bool all_multicast;
 	bool promiscuous;
+	bool lan_delay;
 	char address_text[INET6_ADDRSTRLEN];
 };
 
@@ -36,6 +37,8 @@ void membership_link_row(struct link_row *row,
 		COLUMN(link.all_multicast, NULL, "flagAllMulticast",           \
 		       .optional = true),                                      \
 		COLUMN(link.promiscuous, NULL, "flagPromiscuous",              \
+		       .optional = true),                                      \
+		COLUMN(link.lan_delay, NULL, "lanDelayEnabled",                \
 		       .optional = true)
 
 /* Most of FRR's MLD output has a level for the VRF even without "vrf all". */

@@ -85,6 +85,7 @@ void pim_cli_init(void)
 	pim_routing_commands_init();
 	pim_show_instance_init();
 	pim_show_links_init();
+	pim_show_counters_init();
 	pim_show_mroute_init();
 	pim_show_routes_init();
 	pim_show_rp_init();

@@ -16,6 +16,8 @@
 #define PIM_STR "Protocol Independent Multicast\n"
 #define PIM_VRF_STR "Choose the VRF\nIts name, or all\n"
 #define PIM_POLICY_STR "Name of a prefix-list, access-list or ACL\n"
+#define INACTIVE_STR                                                           \
+	"Only keep the setting, instead of turning PIM on with it\n"
 #define BSR_STR "Bootstrap router mechanism\n"
 #define MROUTE_STR "Multicast routes\n"
 
@@ -33,6 +35,8 @@ static inline struct router *pim_router_named(const char *keyword)
 struct edit *edit_instance(struct vty *vty, const char *af);
 /* The same for the port of the enclosing interface. */
 struct edit *edit_port(struct vty *vty, const char *af);
+/* As in FRR, a few of a port's settings turn PIM on, unless IGMP or MLD is. */
+void edit_imply_pim(const struct vty *vty, struct edit *edit, const char *af);
 
 void pim_cli_init(void);
 
@@ -45,6 +49,7 @@ void pim_rp_commands_init(void);
 void pim_show_rp_init(void);
 void pim_routing_commands_init(void);
 void pim_show_links_init(void);
+void pim_show_counters_init(void);
 void pim_show_routes_init(void);
 void pim_show_mroute_init(void);
 void pim_show_instance_init(void);

@@ -7,6 +7,10 @@
  */
 #include "pimd-ext/cli/pim.h"
 
+#include "pimd-ext/northbound/membership.h"
+
+#include <lib/northbound.h>
+
 #include "pimd-ext/cli/pim_interface_clippy.c"
 
 #define INTERVAL_STR                                                           \
@@ -35,14 +39,53 @@ struct edit *edit_port(struct vty *vty, const char *af)
 	return edit;
 }
 
+static bool has_membership(const struct vty *vty, const char *af)
+{
+	return tree_find(membership_tree(vty->candidate_config->dnode,
+					 VRF_DEFAULT_NAME,
+					 pim_family_named(af)->af),
+			 "interfaces/interface[%s]", edit_interface(vty));
+}
+
+void edit_imply_pim(const struct vty *vty, struct edit *edit, const char *af)
+{
+	if (!has_membership(vty, af))
+		edit_create(edit, "sm");
+}
+
+/* Static routes and boundaries hold without PIM, so they stay. */
+static bool goes_with_pim(const struct lysc_node *setting)
+{
+	return !lysc_is_key(setting) &&
+	       !strmatch(setting->name, "static-route") &&
+	       !strstr(setting->name, "boundary");
+}
+
+/* As in FRR, the settings go too, unless IGMP or MLD remains. */
+static int switch_pim(struct vty *vty, const char *af, bool on)
+{
+	struct edit *edit = edit_port(vty, af);
+	const struct lyd_node *node;
+
+	edit_toggle(edit, on, "sm");
+	if (!on && !has_membership(vty, af))
+		LY_LIST_FOR (lyd_child(edit_find(edit, ".")), node)
+			if (goes_with_pim(node->schema))
+				edit_delete(edit, node->schema->name, NULL);
+	return edit_commit(edit);
+}
+
 DEFPY_YANG(pim_enable, pim_enable_cmd,
 	   "[no] <ip|ipv6>$af pim [passive$passive]",
 	   NO_STR AF_STR PIM_STR
 	   "Send and take no PIM messages, but serve the link's hosts\n")
 {
-	struct edit *edit = edit_port(vty, af);
+	struct edit *edit;
 
-	edit_toggle(edit, !no, passive ? "sm/passive" : "sm");
+	if (!passive)
+		return switch_pim(vty, af, !no);
+	edit = edit_port(vty, af);
+	edit_toggle(edit, !no, "sm/passive");
 	return edit_commit(edit);
 }
 
@@ -52,10 +95,7 @@ DEFPY_ATTR(pim_enable_mode, pim_enable_mode_cmd,
 				 "An old spelling of plain pim\n",
 	   CMD_ATTR_HIDDEN)
 {
-	struct edit *edit = edit_port(vty, af);
-
-	edit_toggle(edit, !no, "sm");
-	return edit_commit(edit);
+	return switch_pim(vty, af, !no);
 }
 
 DEFPY_YANG(pim_dr_priority, pim_dr_priority_cmd,
@@ -71,12 +111,15 @@ DEFPY_YANG(pim_dr_priority, pim_dr_priority_cmd,
 }
 
 DEFPY_YANG(pim_hello, pim_hello_cmd,
-	   "[no] <ip|ipv6>$af pim hello ![<(1-65535)|infinity|not-set>$interval [<<(1-65535)|infinity|not-set>$holdtime|multiplier (1-255)$count>]]",
+	   "[no] <ip|ipv6>$af pim hello ![<(1-65535)|infinity|not-set>$interval [<<(1-65535)|infinity|not-set>$holdtime|multiplier (1-255)$count>] [inactive$inactive]]",
 	   NO_STR AF_STR PIM_STR
-	   "Timing of Hellos\n" INTERVAL_STR HOLDTIME_STR MULTIPLIER_STR)
+	   "Timing of Hellos\n" INTERVAL_STR HOLDTIME_STR MULTIPLIER_STR
+	   INACTIVE_STR)
 {
 	struct edit *edit = edit_port(vty, af);
 
+	if (!no && !inactive)
+		edit_imply_pim(vty, edit, af);
 	edit_set(edit, no ? NULL : interval, "hello-interval");
 	edit_set(edit, no ? NULL : holdtime, "hello-holdtime");
 	edit_set(edit, no ? NULL : count_str, "hello-multiplier");

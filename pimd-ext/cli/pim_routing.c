@@ -9,14 +9,16 @@
 #include "pimd-ext/cli/pim_routing_clippy.c"
 
 DEFPY_YANG(pim_bfd, pim_bfd_cmd,
-	   "[no] <ip|ipv6>$af pim bfd [profile$with_profile ![BFDPROF$profile]]",
+	   "[no] <ip|ipv6>$af pim bfd [profile$with_profile ![BFDPROF$profile]] [inactive$inactive]",
 	   NO_STR AF_STR PIM_STR
 	   "Drop a neighbor as soon as BFD loses it\n"
 	   "Take the timers from a profile of bfdd\n"
-	   "Its name\n")
+	   "Its name\n" INACTIVE_STR)
 {
 	struct edit *edit = edit_port(vty, af);
 
+	if (!no && !inactive)
+		edit_imply_pim(vty, edit, af);
 	if (!no)
 		edit_set(edit, "true", "bfd/enabled");
 	else if (!with_profile)
@@ -37,6 +39,7 @@ DEFUN_HIDDEN(pim_bfd_timers, pim_bfd_timers_cmd,
 	struct edit *edit = edit_port(vty, "ip");
 
 	vty_out(vty, "%% These timers are ignored; name a profile of bfdd\n");
+	edit_imply_pim(vty, edit, "ip");
 	edit_set(edit, "true", "bfd/enabled");
 	return edit_commit(edit);
 }
@@ -44,11 +47,11 @@ DEFUN_HIDDEN(pim_bfd_timers, pim_bfd_timers_cmd,
 DEFPY_YANG(pim_v6_secondary, pim_v6_secondary_cmd,
 	   "[no] ip pim send-v6-secondary",
 	   NO_STR IP_STR PIM_STR
-	   "List IPv6 addresses in Hellos on every link, not only unnumbered ones\n")
+	   "List IPv6 addresses in Hellos, as by default\n")
 {
 	struct edit *edit = edit_instance(vty, "ip");
 
-	edit_set(edit, no ? NULL : "true", "send-v6-secondary");
+	edit_set(edit, no ? "false" : NULL, "send-v6-secondary");
 	return edit_commit(edit);
 }
 

@@ -2,17 +2,6 @@
 /* What PIM's show commands share. */
 #include "pimd-ext/cli/pim_show.h"
 
-/* RFC 7761 4.3.3 */
-static bool lan_delay_enabled(struct pim_iface *iface)
-{
-	struct pim_neighbor *neighbor;
-
-	frr_each (pim_neighbors, &iface->neighbors, neighbor)
-		if (!neighbor->hello.has_lan_prune_delay)
-			return false;
-	return true;
-}
-
 void link_row_fill(struct link_row *row, struct port *port)
 {
 	const struct link *link = &port->link;
@@ -27,7 +16,7 @@ void link_row_fill(struct link_row *row, struct port *port)
 		.broadcast = flags & IFF_BROADCAST,
 		.all_multicast = flags & IFF_ALLMULTI,
 		.promiscuous = flags & IFF_PROMISC,
-		.lan_delay = lan_delay_enabled(port->pim),
+		.lan_delay = pim_lan_delay_enabled(port->pim),
 	};
 	row->address = addr_format_in(port->router->family, link->primary,
 				      row->address_text);
@@ -37,6 +26,13 @@ bool port_is_shown(const struct port *port, const char *name)
 {
 	return (port->pim_enabled || port->membership_enabled) &&
 	       (!name || !strcmp(name, port->link.name));
+}
+
+bool port_is_unknown(struct router *router, const char *name, bool json)
+{
+	const struct port *port = name ? port_find(router, name) : NULL;
+
+	return name && !json && !(port && port_is_shown(port, NULL));
 }
 
 int show_no_such_interface(struct vty *vty, const char *name)

@@ -53,6 +53,9 @@ void link_row_fill(struct link_row *row, struct port *port);
 /* Whether PIM or membership is enabled, and the name is NULL or the port's. */
 bool port_is_shown(const struct port *port, const char *name);
 
+/* JSON stays JSON: there, an unknown name gives an empty object. */
+bool port_is_unknown(struct router *router, const char *name, bool json);
+
 /* Returns the command's result. */
 int show_no_such_interface(struct vty *vty, const char *name);
 

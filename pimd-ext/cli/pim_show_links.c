@@ -20,11 +20,16 @@ struct neighbor_row {
 	msec_t expires;
 	struct pim_hello hello;
 	bool has_address_list;
-	const char *bfd;
+	struct bfd_report bfd;
+	const char *bfd_type;
+	const char *bfd_age;
 	char address_text[INET6_ADDRSTRLEN];
+	char bfd_age_text[32];
 };
 
 #define NEIGHBOR(...) SHOW_COLUMN(struct neighbor_row, __VA_ARGS__)
+#define BFD(...)                                                               \
+	NEIGHBOR(__VA_ARGS__, .within = "peerBfdInfo", .optional = true)
 #define OPTION(...) SHOW_FLAG(struct neighbor_row, __VA_ARGS__)
 
 static const struct show_column neighbor_columns[] = {
@@ -50,7 +55,12 @@ static const struct show_column neighbor_detail_columns[] = {
 		 "propagationDelay"),
 	NEIGHBOR(hello.override_interval, "Override interval (ms)",
 		 "overrideInterval"),
-	NEIGHBOR(bfd, "BFD", "status", .within = "peerBfdInfo"),
+	BFD(bfd.status, "BFD", "status"),
+	BFD(bfd_age, "BFD changed", "lastUpdate"),
+	BFD(bfd_type, NULL, "type"),
+	BFD(bfd.multiplier, NULL, "detectMultiplier"),
+	BFD(bfd.min_rx, NULL, "rxMinInterval"),
+	BFD(bfd.min_tx, NULL, "txMinInterval"),
 	OPTION(has_address_list, "Sends Address List",
 	       "helloOptionAddressList"),
 	OPTION(hello.has_dr_priority, "Sends DR Priority",
@@ -72,6 +82,23 @@ static const struct show_column secondary_columns[] = {
 	{},
 };
 
+static void describe_bfd(struct neighbor_row *row,
+			 const struct pim_neighbor *neighbor)
+{
+	long long seconds;
+
+	row->bfd = bfd_report(neighbor);
+	row->bfd_type = row->bfd.status ? "single hop" : NULL;
+	row->bfd_age = row->bfd.status ? "never" : NULL;
+	if (row->bfd.age == MSEC_NEVER)
+		return;
+	seconds = row->bfd.age / SECONDS(1);
+	snprintf(row->bfd_age_text, sizeof(row->bfd_age_text),
+		 "%lld:%02lld:%02lld:%02lld", seconds / 86400,
+		 seconds / 3600 % 24, seconds / 60 % 60, seconds % 60);
+	row->bfd_age = row->bfd_age_text;
+}
+
 static void describe_neighbor(struct neighbor_row *row,
 			      const struct pim_neighbor *neighbor)
 {
@@ -81,9 +108,7 @@ static void describe_neighbor(struct neighbor_row *row,
 	row->uptime = pim_age(pim, neighbor->since);
 	row->expires = timer_remaining(pim->timers, &neighbor->liveness);
 	row->has_address_list = neighbor->secondary_count > 0;
-	row->bfd = bfd_state(neighbor);
-	if (!row->bfd && port_of(neighbor->iface)->bfd_enabled)
-		row->bfd = "unknown";
+	describe_bfd(row, neighbor);
 	row->hello = neighbor->hello;
 	if (!row->hello.has_holdtime)
 		row->hello.holdtime = DEFAULT_HOLDTIME;
@@ -197,7 +222,10 @@ struct interface_row {
 	const char *dr_text;
 	bool i_am_dr;
 	msec_t dr_uptime;
+	uint32_t dr_elections;
 	uint32_t dr_changes;
+	struct addr use_source;
+	bool lacks_use_source;
 
 	struct pim_iface_config config;
 	/* Seconds; zero if there are no periodic messages. */
@@ -239,6 +267,9 @@ static const struct show_column interface_columns[] = {
 static const struct show_column interface_detail_columns[] = {
 	LINK_COLUMNS(struct interface_row, "State", "Address"),
 	INTERFACE(down_reason, "Problem", "downReason"),
+	INTERFACE(use_source, "Use source", "useSource", .optional = true),
+	INTERFACE(lacks_use_source, "Use source is not ours",
+		  "useSourceIgnored", .optional = true),
 	INTERFACE(mode, "Mode", "mode"),
 	INTERFACE(config.passive, NULL, "passive", .optional = true),
 	INTERFACE(neighbor_count, "Neighbors", "pimNeighbors"),
@@ -246,6 +277,7 @@ static const struct show_column interface_detail_columns[] = {
 	INTERFACE(neighbor_filter, "Allowed neighbors", "allowedNeighbors"),
 	INTERFACE(dr, "DR", "drAddress"),
 	INTERFACE(dr_uptime, "DR uptime", "drUptime"),
+	INTERFACE(dr_elections, "DR elections", "drElections"),
 	INTERFACE(dr_changes, "DR changes", "drChanges"),
 	INTERFACE(config.dr_priority, "Our DR priority", "drPriority"),
 	INTERFACE(hello_period, "Hello period (s)", "helloPeriod"),
@@ -254,6 +286,8 @@ static const struct show_column interface_detail_columns[] = {
 	INTERFACE(generation_id, "Generation ID", "helloGenerationId"),
 	INTERFACE(counted_for, "Counting for", "helloStatStart"),
 	INTERFACE(counters.sent[PIM_HELLO], "Hellos sent", "helloSend"),
+	INTERFACE(counters.hellos_unsent, "Hellos that failed",
+		  "hellosendFailed"),
 	INTERFACE(counters.received[PIM_HELLO], "Hellos received",
 		  "helloReceived"),
 	INTERFACE(counters.errors[PIM_HELLO], "Hellos dropped",
@@ -332,6 +366,9 @@ static void describe_interface(struct interface_row *row, struct port *port)
 		.i_am_dr = running && iface->i_am_dr,
 		.dr_uptime = running ? pim_age(pim, iface->dr_since)
 				     : MSEC_NEVER,
+		.use_source = port->use_source,
+		.lacks_use_source = port->lacks_use_source,
+		.dr_elections = iface->dr_elections,
 		.dr_changes = iface->dr_changes,
 		.next_hello = timer_remaining(pim->timers, &iface->hello_timer),
 		.generation_id = iface->generation_id,
@@ -394,18 +431,55 @@ static int show_interfaces(struct vty *vty, struct router *router,
 static void add_own_secondaries(struct json_object *interface,
 				const struct link *link)
 {
-	struct json_object *list;
+	struct json_object *list = json_object_new_array();
 
-	if (!interface || link->address_count < 2)
-		return;
-	list = json_object_new_array();
 	for (size_t i = 0; i < link->address_count; i++) {
 		struct addr address = link->addresses[i].local;
 
 		if (!addr_equal(address, link->primary))
 			json_array_string_add(list, addr_str(address));
 	}
+	for (size_t i = 0; i < link->ipv6_address_count; i++)
+		json_array_string_add(list, addr_str(link->ipv6_addresses[i]));
 	json_object_object_add(interface, "secondaryAddressList", list);
+}
+
+struct first_hop_row {
+	const char *interface;
+	struct addr source;
+	struct addr group;
+	msec_t uptime;
+};
+
+#define FIRST_HOP(...) SHOW_COLUMN(struct first_hop_row, __VA_ARGS__)
+
+static const struct show_column first_hop_columns[] = {
+	SHOW_LEVEL(struct first_hop_row, interface),
+	FIRST_HOP(group, NULL, NULL, .nest = SHOW_OBJECT,
+		  .within = "firstHopRouter"),
+	FIRST_HOP(source, NULL, "source", .nest = SHOW_OBJECT),
+	FIRST_HOP(group, NULL, "group"),
+	FIRST_HOP(uptime, NULL, "upTime"),
+	{},
+};
+
+static void add_first_hops(struct show *show, struct pim *pim, const char *name)
+{
+	pim_route_each (pim, route) {
+		struct first_hop_row row = {
+			.interface = pim_slot_name(pim,
+						   pim_rpf_interface(route)),
+			.source = route->source,
+			.group = route->group->address,
+			.uptime = pim_age(pim, route->since),
+		};
+
+		if (route_is_first_hop(route) &&
+		    port_is_shown(port_of(pim_iface_at(
+					  pim, pim_rpf_interface(route))),
+				  name))
+			show_json_row(show, first_hop_columns, &row);
+	}
 }
 
 static void add_detail(struct show *show, struct port *port)
@@ -426,14 +500,6 @@ static void add_detail(struct show *show, struct port *port)
 	}
 }
 
-/* JSON stays JSON: there, an unknown name gives an empty object. */
-static bool is_unknown(struct router *router, const char *name, bool json)
-{
-	const struct port *port = name ? port_find(router, name) : NULL;
-
-	return name && !json && !(port && port_is_shown(port, NULL));
-}
-
 DEFPY(show_pim_interface, show_pim_interface_cmd,
       "show <ip|ipv6>$af pim [vrf NAME$vrf] interface [<detail$detail|WORD$name>] [json$json]",
       SHOW_PIM_STR
@@ -447,106 +513,15 @@ DEFPY(show_pim_interface, show_pim_interface_cmd,
 
 	if (!detail && !name)
 		return show_interfaces(vty, router, vrf, json);
-	if (is_unknown(router, name, json))
+	if (port_is_unknown(router, name, json))
 		return show_no_such_interface(vty, name);
 	show = show_begin(vty, interface_detail_columns, vrf,
 			  show_style(json, true));
 	frr_each (ports, &router->ports, port)
 		if (port_is_shown(port, name))
 			add_detail(show, port);
-	return show_end(show);
-}
-
-struct counters_row {
-	struct link_row link;
-	struct pim_counters counters;
-	msec_t counted_for;
-};
-
-#define COUNTER(member, ...)                                                   \
-	SHOW_COLUMN(struct counters_row, counters.member, __VA_ARGS__)
-#define BOTH_WAYS(type, heading, key)                                          \
-	COUNTER(received[type], heading " Rx", key "Rx"),                      \
-		COUNTER(sent[type], heading " Tx", key "Tx")
-#define WITH_DROPS(type, heading, key)                                         \
-	BOTH_WAYS(type, heading, key),                                         \
-		COUNTER(errors[type], heading " dropped", key "Dropped")
-
-static const struct show_column traffic_columns[] = {
-	LINK_COLUMNS(struct counters_row, NULL, NULL),
-	BOTH_WAYS(PIM_HELLO, "Hello", "hello"),
-	COUNTER(joins_received, "Join Rx", "joinRx"),
-	COUNTER(joins_sent, "Join Tx", "joinTx"),
-	COUNTER(prunes_received, "Prune Rx", "pruneRx"),
-	COUNTER(prunes_sent, "Prune Tx", "pruneTx"),
-	BOTH_WAYS(PIM_REGISTER, "Reg", "register"),
-	BOTH_WAYS(PIM_REGISTER_STOP, "Stop", "registerStop"),
-	BOTH_WAYS(PIM_ASSERT, "Assert", "assert"),
-	COUNTER(received[PIM_BOOTSTRAP], NULL, "bsmRx"),
-	COUNTER(sent[PIM_BOOTSTRAP], NULL, "bsmTx"),
-	{},
-};
-
-static const struct show_column statistics_columns[] = {
-	SHOW_COLUMN(struct counters_row, counted_for, "Counting for", "upTime"),
-	WITH_DROPS(PIM_HELLO, "Hello", "hello"),
-	WITH_DROPS(PIM_JOIN_PRUNE, "Join/Prune", "joinPrune"),
-	WITH_DROPS(PIM_REGISTER, "Register", "register"),
-	WITH_DROPS(PIM_REGISTER_STOP, "Register-Stop", "registerStop"),
-	WITH_DROPS(PIM_ASSERT, "Assert", "assert"),
-	WITH_DROPS(PIM_BOOTSTRAP, "Bootstrap", "bsm"),
-	COUNTER(errors[PIM_TYPE_UNKNOWN], "Unknown type dropped",
-		"unknownDropped"),
-	COUNTER(checksum_errors, "Wrong checksum", "checksumErrors"),
-	COUNTER(format_errors, "Malformed", "formatErrors"),
-	COUNTER(refused, "Refused by a limit", "refused"),
-	{},
-};
-
-DEFPY(show_pim_traffic, show_pim_traffic_cmd,
-      "show <ip|ipv6>$af pim [vrf NAME$vrf] interface traffic [WORD$name] [json$json]",
-      SHOW_PIM_STR
-      "Interfaces\n"
-      "The messages that they have received and sent\n"
-      "Only this interface\n" JSON_STR)
-{
-	struct router *router = pim_router_named(af);
-	struct show *show;
-	struct port *port;
-
-	if (is_unknown(router, name, json))
-		return show_no_such_interface(vty, name);
-	show = show_begin(vty, traffic_columns, vrf, show_style(json, false));
-	frr_each (ports, &router->ports, port) {
-		struct counters_row row = { .counters = port->pim->counters };
-
-		link_row_fill(&row.link, port);
-		if (port_is_shown(port, name))
-			show_row(show, &row);
-	}
-	return show_end(show);
-}
-
-DEFPY(show_pim_statistics, show_pim_statistics_cmd,
-      "show <ip|ipv6>$af pim [vrf NAME$vrf] statistics [interface WORD$name] [json$json]",
-      SHOW_PIM_STR
-      "Messages received, sent and dropped\n"
-      "On one interface\n"
-      "Its name\n" JSON_STR)
-{
-	struct router *router = pim_router_named(af);
-	struct port *port = name ? port_find(router, name) : NULL;
-	struct counters_row row = {
-		.counters = port ? port->pim->counters : router->pim->counters,
-	};
-	struct show *show;
-
-	if (is_unknown(router, name, json))
-		return show_no_such_interface(vty, name);
-	row.counted_for = pim_age(router->pim, row.counters.since);
-	show = show_begin(vty, statistics_columns, vrf, show_style(json, true));
-	if (port || !name)
-		show_row(show, &row);
+	if (json)
+		add_first_hops(show, router->pim, name);
 	return show_end(show);
 }
 
@@ -555,6 +530,4 @@ void pim_show_links_init(void)
 	install_element(VIEW_NODE, &show_pim_neighbor_cmd);
 	install_element(VIEW_NODE, &show_pim_secondary_cmd);
 	install_element(VIEW_NODE, &show_pim_interface_cmd);
-	install_element(VIEW_NODE, &show_pim_traffic_cmd);
-	install_element(VIEW_NODE, &show_pim_statistics_cmd);
 }

@@ -339,7 +339,7 @@ static void add_count(struct show *show, const struct pim_route *route)
 		.group = route->group->address,
 	};
 
-	if (!route->installed)
+	if (!is_installed(route))
 		return;
 	describe_usage(&row, route);
 	show_row(show, &row);

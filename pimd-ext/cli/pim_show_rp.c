@@ -272,6 +272,7 @@ struct offer_row {
 	uint32_t hash;
 	msec_t expires;
 	bool active;
+	uint32_t pending;
 	struct pim_bootstrap_record record;
 };
 
@@ -279,6 +280,7 @@ struct offer_row {
 
 static const struct show_column rp_set_columns[] = {
 	OFFER(range, "Groups", NULL, .nest = SHOW_OBJECT),
+	OFFER(pending, NULL, "Pending RP count"),
 	OFFER(address, "RP", "Rp Address", .nest = SHOW_OBJECT),
 	OFFER(priority, "Priority", "Rp Priority"),
 	OFFER(holdtime, "Holdtime", "Rp HoldTime"),
@@ -336,10 +338,44 @@ static void add_learnt(struct show *show, const struct pim_mapping *mapping)
 	show_row(show, &row);
 }
 
+static uint32_t rps_received(struct pim_zone *zone, const struct prefix *range)
+{
+	struct pim_bootstrap_record record;
+	struct pim_fragment *fragment;
+	uint32_t count = 0;
+
+	frr_each (pim_fragments, &zone->fragments, fragment)
+		for (struct pim_list_cursor records = fragment->message.records;
+		     pim_next_record(&records, &record);)
+			if (prefix_same(&record.range.prefix, range))
+				count += record.fragment_rp_count;
+	return count;
+}
+
+/* The RPs of a split range, while other fragments of it are still missing. */
+static void add_pending(struct show *show, struct pim_zone *zone,
+			const struct pim_fragment *fragment)
+{
+	struct pim_list_cursor records = fragment->message.records;
+	struct pim_bootstrap_record record;
+
+	while (pim_next_record(&records, &record)) {
+		struct offer_row row = { .range = prefix_str(
+						 &record.range.prefix) };
+
+		if (record.fragment_rp_count < record.rp_count)
+			row.pending = rps_received(zone, &record.range.prefix);
+		if (row.pending && row.pending < record.rp_count)
+			show_json_row(show, rp_set_columns, &row);
+	}
+}
+
 static void add_rp_set(struct show *show, struct pim *pim)
 {
 	struct addr bsr = pim_zones_first(&pim->bsr.zones)->current.bsr;
+	struct pim_fragment *fragment;
 	struct pim_mapping *mapping;
+	struct pim_zone *zone;
 
 	if (show_json(show))
 		json_object_string_add(show_json(show), "BSR Address",
@@ -347,6 +383,9 @@ static void add_rp_set(struct show *show, struct pim *pim)
 	frr_each (pim_mappings, &pim->mappings, mapping)
 		if (mapping->origin == PIM_ORIGIN_BSR)
 			add_learnt(show, mapping);
+	frr_each (pim_zones, &pim->bsr.zones, zone)
+		frr_each (pim_fragments, &zone->fragments, fragment)
+			add_pending(show, zone, fragment);
 }
 
 static void add_fragment(struct show *show, const struct pim_zone *zone,

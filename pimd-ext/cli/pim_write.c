@@ -36,7 +36,6 @@ static const struct setting instance_switches[] = {
 };
 
 static const struct setting port_settings[] = {
-	{ "pim bfd profile", "bfd/profile" },
 	{ "pim drpriority", "dr-priority" },
 	{ "pim use-source", "primary-address" },
 	{ "pim propagation-delay", "propagation-delay" },
@@ -177,6 +176,8 @@ static void write_modes(const struct writer *out, const struct lyd_node *sm)
 static void write_instance(const struct writer *out,
 			   const struct lyd_node *instance, int af)
 {
+	const char *suppression = tree_str(instance,
+					   "register/suppression-time");
 	const char *probe = tree_str(instance, "register/probe-time");
 	const char *margin = tree_changed(instance, "assert/override-interval");
 
@@ -192,13 +193,11 @@ static void write_instance(const struct writer *out,
 			write_line(out, at->words);
 	write_modes(out, tree_find(instance, "sm"));
 	write_settings(out, instance, instance_settings);
-	if (tree_bool(instance, "send-v6-secondary", false))
-		write_line(out, "pim send-v6-secondary");
-	if (probe || tree_changed(instance, "register/suppression-time"))
+	if (!tree_bool(instance, "send-v6-secondary", true))
+		vty_out(out->vty, "no ip pim send-v6-secondary\n");
+	if (suppression)
 		write_line(out, "pim register-suppress-time",
-			   { "",
-			     tree_str(instance, "register/suppression-time") },
-			   { "probe-time", probe });
+			   { "", suppression }, { "probe-time", probe });
 	if (margin || tree_changed(instance, "assert/time"))
 		write_line(out, "pim assert-time",
 			   { "", tree_str(instance, "assert/time") },
@@ -212,6 +211,12 @@ void pim_write(struct vty *vty, const struct lyd_node *root, const char *vrf)
 			       pim_instance(root, vrf, family), family->af);
 }
 
+/* Ends a line that would otherwise turn PIM on when it is read back. */
+static struct clause inactive(const struct lyd_node *port)
+{
+	return (struct clause){ "", tree_find(port, "sm") ? NULL : "inactive" };
+}
+
 static void write_periods(const struct writer *out, const struct lyd_node *port)
 {
 	const char *holdtime = tree_str(port, "hello-holdtime");
@@ -221,7 +226,8 @@ static void write_periods(const struct writer *out, const struct lyd_node *port)
 	if (holdtime || multiplier || tree_changed(port, "hello-interval"))
 		write_line(out, "pim hello",
 			   { "", tree_str(port, "hello-interval") },
-			   { "", holdtime }, { "multiplier", multiplier });
+			   { "", holdtime }, { "multiplier", multiplier },
+			   inactive(port));
 
 	holdtime = tree_str(port, "jp-holdtime");
 	multiplier = tree_str(port, "jp-multiplier");
@@ -243,6 +249,8 @@ static void write_static_route(const struct writer *out,
 
 static void write_port(const struct writer *out, const struct lyd_node *port)
 {
+	const char *profile = tree_str(port, "bfd/profile");
+
 	if (tree_find(port, "sm"))
 		write_line(out, "pim");
 	if (tree_find(port, "sm/passive"))
@@ -255,7 +263,10 @@ static void write_port(const struct writer *out, const struct lyd_node *port)
 	if (!tree_bool(port, "unicast-bootstrap", true))
 		vty_out(out->vty, " no %s pim unicast-bsm\n", out->af);
 	if (tree_bool(port, "bfd/enabled", false))
-		write_line(out, "pim bfd");
+		write_line(out, "pim bfd", inactive(port));
+	if (profile)
+		write_line(out, "pim bfd profile", { "", profile },
+			   inactive(port));
 	write_settings(out, port, port_settings);
 	tree_each (route, port, "static-route")
 		write_static_route(out, route);

@@ -31,6 +31,8 @@ struct session {
 	struct bfd_session_params *bfd;
 	/* It has gone from Up to Down, and is still so. */
 	bool failed;
+	/* When bfdd last told of a change; zero if it has not. */
+	msec_t changed;
 };
 
 static int session_compare(const struct session *a, const struct session *b)
@@ -68,6 +70,7 @@ static void status_changed(struct bfd_session_params *bfd,
 
 	session->failed = status->previous_state == BSS_UP &&
 			  status->state == BSS_DOWN;
+	session->changed = timer_now(loop_timers());
 	judge(session);
 }
 
@@ -196,6 +199,21 @@ const char *bfd_state(const struct pim_neighbor *neighbor)
 	default:
 		return NULL;
 	}
+}
+
+struct bfd_report bfd_report(const struct pim_neighbor *neighbor)
+{
+	const struct session *session = session_find(neighbor);
+	struct bfd_report report = { .age = MSEC_NEVER };
+
+	if (!session)
+		return report;
+	report.status = bfd_get_status_str(bfd_sess_status(session->bfd));
+	bfd_sess_timers(session->bfd, &report.multiplier, &report.min_rx,
+			&report.min_tx);
+	if (session->changed)
+		report.age = timer_now(loop_timers()) - session->changed;
+	return report;
 }
 
 static void grace_ended(struct timer *timer)

@@ -22,4 +22,18 @@ void bfd_link_changed(struct port *port);
 /* "up", "down" or "adminDown"; NULL without a session or word from bfdd. */
 const char *bfd_state(const struct pim_neighbor *neighbor);
 
+/* A session as FRR's daemons show one. */
+struct bfd_report {
+	/* NULL without a session. */
+	const char *status;
+	/* Since its last change; MSEC_NEVER without word from bfdd. */
+	msec_t age;
+	/* What bfdd was asked for, in milliseconds. A profile overrules it. */
+	uint8_t multiplier;
+	uint32_t min_rx;
+	uint32_t min_tx;
+};
+
+struct bfd_report bfd_report(const struct pim_neighbor *neighbor);
+
 #endif

@@ -24,14 +24,17 @@ static void (*event_handler)(struct router *, const struct pim_event *);
 static void send_message(void *host, const struct link *link,
 			 const struct pim_packet *packet)
 {
+	enum pim_type type = packet->bytes[0] & 0xf;
 	struct router *router = host;
 
 	debug_message(router->family, "Sent", link, packet);
-	if (!pim_socket_send(router->socket, link, packet))
-		log_failure(router, "Cannot send a PIM %s from %s to %s",
-			    pim_type_name(packet->bytes[0] & 0xf),
-			    addr_str(packet->source),
-			    link ? link->name : addr_str(packet->destination));
+	if (pim_socket_send(router->socket, link, packet))
+		return;
+	log_failure(router, "Cannot send a PIM %s from %s to %s",
+		    pim_type_name(type), addr_str(packet->source),
+		    link ? link->name : addr_str(packet->destination));
+	if (link && type == PIM_HELLO)
+		port_find(router, link->name)->pim->counters.hellos_unsent++;
 }
 
 /* libfrr looks an index up in every VRF, whichever it is given. */

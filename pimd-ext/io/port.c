@@ -154,11 +154,32 @@ static void borrow_address(struct link *link, const struct interface *ifp)
 	link->address_count = 1;
 }
 
-static struct addr choose_primary(const struct port *port)
+static bool is_own_address(const struct port *port, struct addr address)
+{
+	struct in_addr ipv4 = addr_to_v4(address);
+
+	return if_address_is_local(&ipv4, AF_INET, port->router->vrf->id);
+}
+
+/* Addresses come and go, so this cannot be checked when it is configured. */
+static bool can_use_source(struct port *port)
+{
+	bool wanted = !addr_is_any(port->use_source);
+	bool lacking = wanted && !is_own_address(port, port->use_source);
+
+	if (lacking && !port->lacks_use_source)
+		zlog_warn(
+			"Ignoring use-source %s on %s while no interface has that address",
+			addr_str(port->use_source), port->link.name);
+	port->lacks_use_source = lacking;
+	return wanted && !lacking;
+}
+
+static struct addr choose_primary(struct port *port)
 {
 	const struct link *link = &port->link;
 
-	if (!addr_is_any(port->use_source))
+	if (link->ifindex && can_use_source(port))
 		return port->use_source;
 	for (size_t i = 0; i < link->address_count; i++) {
 		struct addr address = link->addresses[i].local;
@@ -271,12 +292,14 @@ void port_refresh(struct port *port, const struct interface *ifp)
 			follow(waiting, interface_of(waiting));
 }
 
-void ports_borrow_again(struct router *router)
+void ports_borrow_again(struct router *router, const struct interface *lender)
 {
 	struct port *port;
 
 	frr_each (ports, &router->ports, port)
-		if (port->link.unnumbered)
+		if (!strmatch(port->link.name, lender->name) &&
+		    ((port->link.unnumbered && if_is_loopback(lender)) ||
+		     !addr_is_any(port->use_source)))
 			port_refresh(port, interface_of(port));
 }
 

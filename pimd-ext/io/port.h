@@ -27,7 +27,7 @@ void ports_refresh(struct router *router);
 
 struct port *port_by_ifindex(struct router *router, int ifindex);
 
-/* A loopback, which lends its address to unnumbered links, has changed. */
-void ports_borrow_again(struct router *router);
+/* Unnumbered links and use-source take the addresses of other interfaces. */
+void ports_borrow_again(struct router *router, const struct interface *lender);
 
 #endif

@@ -113,8 +113,7 @@ static void follow_interface(const struct interface *ifp, bool exists)
 			continue;
 		if (port)
 			port_refresh(port, exists ? ifp : NULL);
-		if (if_is_loopback(ifp))
-			ports_borrow_again(router);
+		ports_borrow_again(router, ifp);
 		trackers_addresses_changed(router->trackers);
 	}
 }

@@ -30,6 +30,7 @@ struct port {
 	bool has_pim_settings;
 	/* What is configured to be link.primary, or ADDR_ANY. */
 	struct addr use_source;
+	bool lacks_use_source;
 	/* Never NULL: without PIM it is passive, and serves the members. */
 	struct pim_iface *pim;
 	struct membership_port *membership;

@@ -57,6 +57,22 @@ static uint16_t read_holdtime(const struct lyd_node *port,
 		   PIM_HOLDTIME_FOREVER - 1);
 }
 
+/*
+ * The instance whose @leaf counts in a VRF. FRR has a few settings only once,
+ * at the top level, so these are inherited from the default VRF.
+ */
+static const struct lyd_node *instance_with(const char *leaf,
+					    const struct lyd_node *pim,
+					    const char *vrf,
+					    const struct pim_family *family)
+{
+	const struct lyd_node *own = pim_instance(pim, vrf, family);
+
+	return tree_str(own, leaf)
+		       ? own
+		       : pim_instance(pim, VRF_DEFAULT_NAME, family);
+}
+
 static msec_t read_hello_interval(const struct lyd_node *port)
 {
 	return read_seconds(port, hello_leaves.interval,
@@ -79,10 +95,12 @@ static const struct policy *read_policy(const struct lyd_node *node,
 	return policy_lookup_prefix_list(tree_str(node, path), af);
 }
 
-static struct pim_iface_config
-read_port(const struct lyd_node *port, const struct lyd_node *instance, int af)
+static struct pim_iface_config read_port(const struct lyd_node *port,
+					 const char *vrf)
 {
+	const struct pim_family *family = pim_family_of(port);
 	struct pim_iface_config config = pim_iface_config_defaults;
+	int af = family->af;
 
 	config.passive = tree_bool(port, "sm/passive", false);
 	config.dr_priority = tree_uint(port, "dr-priority", config.dr_priority);
@@ -90,7 +108,8 @@ read_port(const struct lyd_node *port, const struct lyd_node *instance, int af)
 	config.hello_interval = read_hello_interval(port);
 	config.hello_holdtime = read_holdtime(port, &hello_leaves,
 					      config.hello_interval);
-	config.join_prune_interval = read_join_prune_interval(port, instance);
+	config.join_prune_interval = read_join_prune_interval(
+		port, instance_with("jp-interval", port, vrf, family));
 	config.join_prune_holdtime = read_holdtime(port, &join_prune_leaves,
 						   config.join_prune_interval);
 
@@ -104,8 +123,8 @@ read_port(const struct lyd_node *port, const struct lyd_node *instance, int af)
 	config.bsr_border = !tree_bool(port, "bootstrap", true);
 	config.unicast_bootstrap = tree_bool(port, "unicast-bootstrap", true);
 
-	config.ipv6_secondaries = tree_bool(instance, "send-v6-secondary",
-					    false);
+	config.ipv6_secondaries = tree_bool(pim_instance(port, vrf, family),
+					    "send-v6-secondary", true);
 	config.neighbor_filter = read_policy(port, "neighbor-policy", af);
 	config.max_neighbors = tree_uint(port, "neighbor-limit",
 					 config.max_neighbors);
@@ -114,8 +133,8 @@ read_port(const struct lyd_node *port, const struct lyd_node *instance, int af)
 	return config;
 }
 
-static void read_register(const struct lyd_node *node, int af,
-			  struct pim_config *config)
+static void read_register_times(const struct lyd_node *node,
+				struct pim_config *config)
 {
 	msec_t suppression = read_seconds(node, "suppression-time",
 					  config->register_suppression_time);
@@ -125,11 +144,9 @@ static void read_register(const struct lyd_node *node, int af,
 		probe = suppression / 3;
 	config->register_suppression_time = suppression;
 	config->register_probe_time = read_seconds(node, "probe-time", probe);
-	config->register_source = tree_addr(node, "source-address");
-	config->register_accept = read_policy(node, "accept-policy", af);
 }
 
-/* All that is not about RPs. */
+/* All that is neither about RPs nor inherited. */
 static struct pim_config read_instance(const struct lyd_node *instance, int af)
 {
 	struct pim_config config = pim_config_defaults;
@@ -144,7 +161,9 @@ static struct pim_config read_instance(const struct lyd_node *instance, int af)
 					       config.keepalive_period);
 	config.rp_keepalive_period = read_seconds(instance,
 						  "rp-keepalive-period", 0);
-	read_register(tree_find(instance, "register"), af, &config);
+	config.register_source = tree_addr(instance, "register/source-address");
+	config.register_accept = read_policy(instance, "register/accept-policy",
+					     af);
 	config.assert_time = read_seconds(instance, "assert/time",
 					  config.assert_time);
 	config.assert_override_interval =
@@ -166,7 +185,6 @@ static struct port_pim_config *read_ports(const struct lyd_node *pim,
 					  const struct pim_family *family,
 					  size_t *count)
 {
-	const struct lyd_node *instance = pim_instance(pim, vrf->name, family);
 	size_t most = tree_count(pim, "interfaces/interface");
 	struct port_pim_config *ports = XCALLOC(MTYPE_PIM_SETTINGS,
 						MAX(most, 1) * sizeof(*ports));
@@ -185,7 +203,7 @@ static struct port_pim_config *read_ports(const struct lyd_node *pim,
 							"primary-address"),
 				.bfd = tree_bool(port, "bfd/enabled", false),
 				.bfd_profile = tree_str(port, "bfd/profile"),
-				.config = read_port(port, instance, family->af),
+				.config = read_port(port, vrf->name),
 			};
 	}
 	return ports;
@@ -194,8 +212,8 @@ static struct port_pim_config *read_ports(const struct lyd_node *pim,
 static void apply_family(const struct lyd_node *pim,
 			 const struct pim_family *family, struct router *router)
 {
-	const struct lyd_node *instance = pim_instance(pim, router->vrf->name,
-						       family);
+	const char *vrf = router->vrf->name;
+	const struct lyd_node *instance = pim_instance(pim, vrf, family);
 	struct pim_config config = read_instance(instance, family->af);
 	struct pim_static_route *routes =
 		pim_read_static_routes(pim, router, &config.static_route_count);
@@ -205,7 +223,12 @@ static void apply_family(const struct lyd_node *pim,
 
 	pim_rp_config_read(instance, router, &config);
 	config.static_routes = routes;
-	router->read_batch = tree_uint(instance, "read-batch", 0);
+	read_register_times(tree_find(instance_with("register/suppression-time",
+						    pim, vrf, family),
+				      "register"),
+			    &config);
+	router->read_batch = tree_uint(
+		instance_with("read-batch", pim, vrf, family), "read-batch", 0);
 	router_configure_pim(router, &config, ports, port_count);
 	XFREE(MTYPE_TMP, routes);
 	XFREE(MTYPE_PIM_SETTINGS, ports);

@@ -51,6 +51,17 @@ static inline const char *pim_down_reason(const struct port *port)
 	return port_problem(port);
 }
 
+/* RFC 7761 4.3.3 */
+static inline bool pim_lan_delay_enabled(struct pim_iface *iface)
+{
+	struct pim_neighbor *neighbor;
+
+	frr_each (pim_neighbors, &iface->neighbors, neighbor)
+		if (!neighbor->hello.has_lan_prune_delay)
+			return false;
+	return true;
+}
+
 /* NULL for the register tunnel, and for no interface. */
 static inline const char *pim_slot_name(const struct pim *pim, slot_t slot)
 {

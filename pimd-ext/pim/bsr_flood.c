@@ -269,6 +269,21 @@ static const char *wait_for_route(struct pim_neighbor *sender,
 	return NULL;
 }
 
+/* What the configuration keeps out is counted, but is no fault. */
+static bool is_let_in(struct pim_iface *iface, bool unicast,
+		      const struct prefix *scope)
+{
+	if (iface->config.bsr_border)
+		pim_count(iface->pim, iface, bootstraps_at_border);
+	else if (!may_enter(iface, scope))
+		pim_count(iface->pim, iface, bootstraps_out_of_scope);
+	else if (unicast && !iface->config.unicast_bootstrap)
+		pim_count(iface->pim, iface, bootstraps_by_unicast);
+	else
+		return true;
+	return false;
+}
+
 /* On a shared link, copies that fail the RPF check are normal. */
 const char *pim_bootstrap_receive(struct pim_neighbor *sender,
 				  const struct pim_packet *packet,
@@ -279,11 +294,12 @@ const char *pim_bootstrap_receive(struct pim_neighbor *sender,
 	const char *fault = NULL;
 	struct pim_rpf *rpf;
 
-	if (!may_enter(iface, &message->scope) ||
-	    (unicast && !iface->config.unicast_bootstrap))
+	if (!is_let_in(iface, unicast, &message->scope))
 		return NULL;
-	if (!pim_scope_is_allowed(&message->scope))
+	if (!pim_scope_is_allowed(&message->scope)) {
+		pim_count(iface->pim, iface, bootstraps_out_of_scope);
 		return "its scope is not within 239.0.0.0/8";
+	}
 	if (unicast || message->header.no_forward)
 		return receive_primer(iface, packet, message);
 

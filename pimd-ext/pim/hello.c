@@ -45,7 +45,7 @@ static void encode(const struct pim_iface *iface, struct wire_writer *out,
 	XFREE(MTYPE_TMP, secondaries);
 
 	/* Beyond the RFC, for neighbours whose routes have IPv6 next hops. */
-	if (link->unnumbered || config->ipv6_secondaries)
+	if (config->ipv6_secondaries)
 		pim_encode_address_list(out, link->ipv6_addresses,
 					link->ipv6_address_count);
 }

@@ -40,6 +40,7 @@ static void update_dr(struct pim_iface *iface)
 	bool i_am_dr = running && addr_equal(dr, iface->link->primary);
 	struct pim *pim = iface->pim;
 
+	iface->dr_elections += running;
 	if (i_am_dr != iface->i_am_dr)
 		pim_sweep(pim);
 	iface->i_am_dr = i_am_dr;

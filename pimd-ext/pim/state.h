@@ -35,6 +35,12 @@ struct pim_counters {
 	uint64_t prunes_received;
 	uint64_t joins_sent;
 	uint64_t prunes_sent;
+	/* Bootstrap messages kept out by a border, as unicast, and by scope. */
+	uint64_t bootstraps_at_border;
+	uint64_t bootstraps_by_unicast;
+	uint64_t bootstraps_out_of_scope;
+	/* Counted by the host, which alone learns of it. */
+	uint64_t hellos_unsent;
 	/* Neighbours, routes and flows that a limit kept out. */
 	uint64_t refused;
 	msec_t since;
@@ -81,6 +87,7 @@ struct pim_iface {
 	struct addr dr;
 	bool i_am_dr;
 	msec_t dr_since;
+	uint32_t dr_elections;
 	uint32_t dr_changes;
 	/* The effective values of 4.3.3. */
 	msec_t propagation_delay;

@@ -49,11 +49,11 @@ def _ipv4_frame(source, body, alert, ttl):
             + with_checksum(b"\x22\0\0\0" + body))
 
 
-def _ipv6_frame(source, body, alert, ttl):
+def _ipv6_frame(source, body, alert, ttl, kind=143, destination="ff02::16"):
     options = b"\x3a\0\5\2\0\0\1\0" * alert
-    addresses = packed(source) + packed("ff02::16")
+    addresses = packed(source) + packed(destination)
     pseudo = addresses + struct.pack("!II", len(body) + 4, 58)
-    message = with_checksum(b"\x8f\0\0\0" + pseudo + body)[:4] + body
+    message = with_checksum(bytes([kind, 0, 0, 0]) + pseudo + body)[:4] + body
     return (b"\x86\xdd"
             + struct.pack("!IHBB", 6 << 28, len(options + message),
                           0 if alert else 58, ttl)
@@ -163,6 +163,12 @@ class Lan:
                 + b"".join(map(packed, (group, *sources))))
         return self.pick(_ipv4_frame, _ipv6_frame)(
             sender or self.speaker(self.a), body, alert, ttl)
+
+    @staticmethod
+    def query_frame(sender):
+        """An MLDv2 General Query."""
+        return _ipv6_frame(sender, struct.pack("!H18xBB2x", 1000, 2, 125),
+                           True, 1, 130, "ff02::1")
 
     def inject(self, *frames):
         addresses = bytes.fromhex(self.pick("01005e000016", "333300000016")

@@ -46,8 +46,8 @@ def sessions(router):
 
 
 def wait_until_up(router):
-    wait_for("BFD to come up", lambda: states(router) == ["up", "up"] == [
-        session["status"] for session in sessions(router)])
+    wait_for("BFD to come up", lambda: states(router) == ["Up", "Up"] == [
+        session["status"].title() for session in sessions(router)])
 
 
 def dr(router):
@@ -99,6 +99,6 @@ def test_changes_take_effect_and_keep_the_neighbors(net):
     wait_for("one plain session", lambda: [
         (session["detect-multiplier"], session["status"])
         for session in sessions(a)] == [(3, "up")])
-    wait_for("b to know a without BFD", lambda: states(b) == ["up", "down"])
+    wait_for("b to know a without BFD", lambda: states(b) == ["Up", "Down"])
     assert [line for line in a.show("show running-config").splitlines()
             if "bfd" in line] == [" ip pim bfd"]

@@ -1,13 +1,17 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """What a user of FRR's pimd brings along: commands, files and habits."""
 
+import os
+import pty
 import re
+import select
+import subprocess
 from pathlib import Path
 
 import pytest
 
 from grammar import commands, example, forms
-from netlab import FRR, OURS, CommandError, Network
+from netlab import FRR, OURS, CommandError, Network, wait_for
 
 MULTICAST = r"(no )?(ip|ipv6) (pim|igmp|mld|msdp|mroute|multicast boundary)\b"
 BLOCKS = {"config": [], "vrf": ["vrf red"], "interface": ["interface eth0"]}
@@ -145,6 +149,8 @@ def test_vtysh_says_when_msdp_lines_reach_nobody(router):
     assert load(router, TIDY) == ""
     router.daemons["msdpd"].stop()
     assert load(router, "ip pim ssm prefix-list p\n") == ""
+    assert router.run(*router.vtysh_command(
+        "-d", "pimd", "-f", save(router, TIDY))) == ""
     warning, = load(router, TIDY).splitlines()
     assert warning.startswith("line 3: % Not connected to msdpd")
 
@@ -201,6 +207,45 @@ def test_help_and_completion(router):
     for name in "pimd", "msdpd":
         assert not re.search("docstring|syntax error",
                              router.daemons[name].log())
+
+
+def test_tab_and_question_mark_at_a_terminal(router):
+    terminal, line = pty.openpty()
+    vtysh = subprocess.Popen(
+        router.vtysh_command(), stdin=line, stdout=line, stderr=line,
+        env=os.environ | {"TERM": "dumb", "VTYSH_PAGER": "cat",
+                          "VTYSH_HISTFILE": os.devnull, "INPUTRC": os.devnull})
+    os.close(line)
+
+    def press(keys, pattern):
+        screen = bytearray()
+
+        def appears():
+            while select.select([terminal], [], [], 0)[0]:
+                screen.extend(os.read(terminal, 4096))
+            return re.search(pattern, screen.decode(), re.DOTALL)
+
+        os.write(terminal, keys.encode())
+        wait_for(f"{pattern!r} after {keys!r}", appears)
+
+    try:
+        press("", "r# $")
+        press("show ip ms\t", "msdp $")
+        press("?", r"mesh-group +Mesh groups.*peer +Peers.*r# show ip msdp $")
+        press("su\tj\t\n", r'"learnedSaCount":0.*r# $')
+        press("show ipv6 mroute ex\t", "explain $")
+        press("ff02::1\n", "Problem: .*r# $")
+        press("configure\n", r"\(config\)# $")
+        # These names come from the daemons.
+        press("interface l\t", "lo $")
+        press("\n", r"\(config-if\)# $")
+        press("ip pim dr\t?", r"\(0-4294967295\) +The highest wins.*ority $")
+        press("7\ndo show ip pim vrf def\t", "vrf default $")
+        assert " ip pim drpriority 7\n" in running(router)
+    finally:
+        vtysh.kill()
+        vtysh.wait()
+        os.close(terminal)
 
 
 def test_the_reference_is_current(top, build):

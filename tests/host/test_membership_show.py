@@ -1,24 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The show commands of IGMP and MLD, and their likeness to FRR's."""
 
+import re
+
 import pytest
 
+from likeness import assert_covers, keys_in, shape, shapes
 from membership_rig import ALLOW, BLOCK, TO_EX
 from netlab import FRR, CommandError, Network, Receiver, wait_for
-
-# The fake kernel sets no flags, and we serve neither mtrace nor its counters.
-NOT_COMPARED = {"flagAllMulticast", "lanDelayEnabled", "mtraceRequest",
-                "mtraceResponse"}
-
-
-def shape(value, path=""):
-    """The path and type of each leaf."""
-    if isinstance(value, list):
-        return set().union(*(shape(item, f"{path}[]") for item in value))
-    if isinstance(value, dict):
-        return set().union(*(shape(value[key], f"{path}/{key}")
-                             for key in value.keys() - NOT_COMPARED))
-    return {(path, type(value))}
 
 
 def test_igmp_json_has_all_of_frrs_keys(namespaces):
@@ -38,12 +27,44 @@ def test_igmp_json_has_all_of_frrs_keys(namespaces):
                        == 2 for router in (ours, theirs))
 
         wait_for("the groups", both_know_both_groups)
-        for what in ("groups", "sources", "join", "interface", "statistics",
-                     "interface detail", "interface lan", "vrf all groups",
-                     "statistics interface lan"):
-            command = f"show ip igmp {what} json"
-            assert shape(theirs.json(command)) - shape(ours.json(command)) \
-                == set(), command
+        views = [f"igmp {what}" for what in (
+            "groups", "sources", "join", "interface", "statistics",
+            "interface detail", "interface lan", "vrf all groups",
+            "vrf all interface", "statistics interface lan")]
+        # The fake kernel sets no flags.
+        assert_covers(shapes(ours, views), {
+            node for node in shapes(theirs, views)
+            if "flagAllMulticast" not in node})
+
+
+@pytest.mark.parametrize("lan", [6], indirect=True)
+def test_mld_json_has_the_keys_in_frrs_source(lan, configured):
+    """Debian has no pim6d to ask."""
+    code = (configured("FRR_SOURCE") / "pimd/pim6_mld.c").read_text()
+
+    def body(function):
+        return re.search(rf"(?ms)^static void {function}\(.*?^}}", code)[0]
+
+    def keys(*tables):
+        return {node[-2:] for table in tables for node in shape(table)}
+
+    lan.configure("~")
+    lan.report(ALLOW, lan.group(), [lan.source()])
+    counters = {(key, "int") for key in re.findall(
+        r'"(\w+)",\s+&stats', body("gm_show_stats_one"))}
+    assert len(counters) > 20
+    assert_covers(keys(lan.show("statistics")["default"]["lan"]), counters)
+    assert_covers(
+        keys(lan.show("joins detail")["default"]["lan"][lan.group()][
+            lan.source()]), keys_in(body("gm_show_joins_one")))
+    assert_covers(keys(lan.show("groups")),
+                  keys_in(body("gm_show_groups")) - {("groups", "dict")}
+                  | {("groups", "list")})
+
+    as_querier = lan.show("interface")["default"]["lan"]
+    lan.deliver(lan.query_frame("fe80::1"))
+    assert_covers(keys(as_querier, lan.show("interface")["default"]["lan"]),
+                  keys_in(body("gm_show_if_one")))
 
 
 def test_text_tables(lan):

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Which way RPF goes. Unicast routes lead from r to a, and BGP's multicast
-families to b, and to c over a link without IPv4 addresses."""
+families to b, and to c over a link without IPv4 addresses. a and c have the
+same link-local address."""
 
 import contextlib
 import json
@@ -50,6 +51,7 @@ def net(namespaces):
             end.node.ip(*(f"address del {end.address(family)}/{length} "
                           f"dev {end.name}"
                           for family, length in ((4, 24), (6, 64))))
+        net["a"].ip(f"address add {net['c']['to-r'].link_local}/64 dev to-r")
         # zebra takes the metric's first byte for the distance.
         r.ip(*(f"route add {PREFIX[family]} metric {10 << 24} "
                f"via {net['a']['to-r'].address(family)}"
@@ -145,10 +147,29 @@ def test_bgp_steers_until_it_withdraws(net, family, name):
     wait_for_way(net, family, "a")
 
 
-def test_ipv6_addresses_can_be_listed_in_ipv4_hellos(net):
-    net["b"].configure("ip pim send-v6-secondary")
-    wait_for("the IPv6 address", lambda: net["b"]["to-r"].link_local
-             in net["r"].show("show ip pim secondary"))
+def test_a_link_local_next_hop_stays_on_its_link(net):
+    r, shared = net["r"], net["c"]["to-r"].link_local
+    wait_for("the address on both links", lambda: shared in r.neighbors(6)
+             and shared in r.show("show ipv6 pim secondary")
+             + str(r.json("show ipv6 pim neighbor json")["to-a"]))
+    announce(net["c"], 6)
+    (path,) = wait_for("the route", lambda: r.json(
+        "show ipv6 pim mrib json").get(PREFIX[6]))
+    assert (path["nexthop"], path["interface"]) == (shared, "to-c")
+    wait_for_way(net, 6, "c")
+    announce(net["c"], 6, "no")
+    wait_for_way(net, 6, "a")
+
+
+def test_ipv4_hellos_list_ipv6_addresses_unless_told_not_to(net):
+    def is_listed():
+        return (net["b"]["to-r"].link_local
+                in net["r"].show("show ip pim secondary"))
+
+    wait_for("the IPv6 address", is_listed)
+    net["b"].configure("no ip pim send-v6-secondary")
+    assert "\nno ip pim send-v6-secondary\n" in net["b"].vtysh("show run")
+    wait_for("it to go", lambda: not is_listed())
 
 
 # From BGP, since zebra does not read such a next hop from a kernel route.
@@ -175,7 +196,7 @@ def test_a_stalled_bgpd_holds_nothing_up_and_a_dead_one_has_no_routes(net):
 
 def play_bgpd(connection, asked):
     """Its IPv4 table is too large, and its IPv6 table has one route."""
-    path = {"network": PREFIX[6], "bestpath": True, "peerId": "10.0.2.3",
+    path = {"bestpath": {"overall": True}, "peer": {"peerId": "10.0.2.3"},
             "nexthops": [{"ip": "2001:db8::9"}]}
     with connection, contextlib.suppress(OSError):
         while question := connection.recv(256).decode():

@@ -160,7 +160,7 @@ def spell(line, names):
 
 def settled(state):
     clocks = ("helloTimer", "helloStatStart", "drUptime", "helloSend",
-              "helloGenerationId")
+              "helloGenerationId", "drElections")
     return {key: state[key] for key in state if key not in clocks}
 
 
@@ -265,7 +265,23 @@ def test_a_line_replaces_all_of_its_earlier_values(console):
                  "ip pim ssm default-range"):
         console.set(line)
         assert line in console.lines()
-    assert len(console.lines()) == 2
+    assert len(console.lines()) == 3
+
+
+@pytest.mark.parametrize("words", ["hello 5", "bfd"])
+def test_pim_comes_and_goes_with_its_settings_as_in_frr(console, names, words):
+    pim, line = spell(" pim", names), spell(f" pim {words}", names)
+    membership = " ip igmp" if names["ip"] == "ip" else " ipv6 mld"
+    boundary = spell(" multicast boundary B", names)
+    console.type("interface to-host", line, boundary)
+    assert console.lines() == [pim, line, boundary]
+    console.set(pim, "no")
+    assert console.lines() == [boundary]
+
+    console.type("interface to-host", membership, line, pim, f"no {pim}", line)
+    assert console.lines() == [f"{line} inactive", boundary]
+    console.type("interface to-host", f"no {membership}", f"{line} inactive")
+    assert console.lines() == [f"{line} inactive", boundary]
 
 
 def rp_of(router, names, group):

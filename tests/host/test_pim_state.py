@@ -325,6 +325,24 @@ VIEWS = [
         "bsrp-info", "bsm-database"))]
 
 
+def test_pending_rps_and_bootstraps_at_a_border(net, family, show):
+    up, group = net["up"], family.group + "3"
+    half = b"".join([
+        struct.pack("!HBB", 2, 30, 64),
+        family.encode(up.address(family.number)),
+        family.encode(group, 0), struct.pack("!BB2x", 2, 1),
+        family.encode(family.secondary), struct.pack("!HBx", 900, 0)])
+    family.send(up, BOOTSTRAP, half)
+    wait_for("half of a range", lambda: {"Pending RP count": 1}
+             in show("pim bsrp-info").values())
+
+    net["r"].tune("interface to-up", f"no {family.ip} pim bsm")
+    family.send(up, BOOTSTRAP, half)
+    wait_for("the count", lambda: show("pim statistics")["to-up"][
+        "bsmDroppedConfig"] == 1)
+    net["r"].tune("interface to-up", f"{family.ip} pim bsm")
+
+
 def test_every_view_answers_through_vtysh(net, family):
     for view in VIEWS:
         first, _, rest = view.partition(" ")

@@ -80,7 +80,7 @@ def full_instance(version, address, groups):
         ":jp-interval": 11, ":keepalive-period": 12,
         ":rp-keepalive-period": 13, ":read-batch": 3,
         ":route-limit": 14,
-        **({":send-v6-secondary": True} if version == 4 else {}),
+        **({":send-v6-secondary": False} if version == 4 else {}),
         ":unwanted-flow-limit": 15,
         ":register": {"suppression-time": 16, "probe-time": 2,
                       "source-address": address, "accept-policy": "A"},

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """ip mroute, ip pim use-source and ip pim packets."""
 
+import signal
+
 import pytest
 
 from netlab import CommandError, Network, wait_for
@@ -70,6 +72,42 @@ def test_use_source_changes_the_source_of_hellos(net):
         wait_for(expected, lambda: peer.neighbors() == {expected})
     with pytest.raises(CommandError, match="must be a routable"):
         router.configure("interface to-peer", "ip pim use-source 239.1.1.1")
+
+
+def test_use_source_counts_only_while_the_address_is_ours(net):
+    router, peer, lent = net["r"], net["peer"], "10.0.3.98"
+
+    def expect(address):
+        wait_for(address, lambda: address in peer.neighbors())
+        details = router.json("show ip pim interface to-peer json")["to-peer"]
+        assert (details["address"], details["useSource"]) == (address, lent)
+        assert ("useSourceIgnored" in details) == (address != lent)
+
+    router.configure("interface to-peer", f"ip pim use-source {lent}")
+    expect(router[peer].address())
+    wait_for("the log", lambda: f"Ignoring use-source {lent} on to-peer"
+             in router.daemons["pimd"].log())
+    router.ip(f"address add {lent}/32 dev to-a")
+    expect(lent)
+    router.ip(f"address del {lent}/32 dev to-a")
+    wait_for("the first address", lambda: lent != router.json(
+        "show ip pim interface json")["to-peer"]["address"])
+    expect(router[peer].address())
+    router.configure("interface to-peer", "no ip pim use-source")
+
+
+def test_hellos_that_cannot_be_sent_are_counted(net):
+    """Their link is down, and zebra does not tell."""
+    router = net["r"]
+    zebra = router.daemons["zebra"].process
+    zebra.send_signal(signal.SIGSTOP)
+    try:
+        router.ip("link set to-peer down")
+        wait_for("a failure", lambda: router.json(
+            "show ip pim interface detail json")["to-peer"]["hellosendFailed"])
+    finally:
+        router.ip("link set to-peer up")
+        zebra.send_signal(signal.SIGCONT)
 
 
 def test_messages_are_read_however_few_at_a_time(net):

@@ -21,7 +21,7 @@ GROUPS = {"239.1.1.1": 4, "239.2.1.1": 4, "ff0e::1:1": 6}
 
 
 def config(number):
-    text = ""
+    text = "ip pim join-prune-interval 70\nip pim register-suppress-time 80\n"
     for vrf in TABLES:
         text += f"""\
 vrf {vrf}
@@ -45,7 +45,7 @@ interface {vrf}-edge
  ipv6 mld
 exit
 """
-    return text
+    return text + "vrf blue\n ip pim join-prune-interval 60\nexit-vrf\n"
 
 
 def addresses(name, subnet, host):
@@ -130,6 +130,14 @@ def test_the_same_flows_do_not_leak(net, flows):
     assert "blue" not in net["last"].show("show ip igmp vrf red groups")
     # Registers reach the default VRF's socket too.
     assert net["last"].json("show ip pim statistics json")["registerRx"] == 0
+
+
+def test_a_vrf_inherits_what_frr_has_only_at_the_top_level(net):
+    links = net["last"].json("show ip pim vrf all interface detail json")
+    assert {vrf: links[vrf][f"{vrf}-core"]["joinPrunePeriod"]
+            for vrf in TABLES} == {"red": 70, "blue": 60}
+    assert net["last"].json("show ip multicast vrf red json")[
+        "registerSuppressTime"] == 80
 
 
 def test_each_vrf_has_its_state_in_the_tree(net, flows):

@@ -57,6 +57,7 @@ COMPANIONS = {
     "peer/incomplete": {"../sa-limit": "2"},
     "bsr/(bsr|scoped)-candidate": {"interface": "eth0",
                                    "hash-mask-length": "24"},
+    "register/probe-time": {"../suppression-time": "100"},
     "bfd/profile": {"../enabled": "true"},
     "/rib": {"address-family": "ietf-routing:ipv4"},
     "pim/address-family/rp/static-rp/ipv.-rp": {"ietf-pim-sm:sm": ""},
