@@ -298,7 +298,7 @@ static void remote_source(void *context, struct addr source, struct addr group,
 
 static void remote_data(void *context, const uint8_t *packet, size_t length)
 {
-	assert_int_equal(length, RIG_PACKET_SIZE);
+	assert_int_equal(length, word_at(packet) & UINT16_MAX);
 	nodes[index_of(context)].remote_packets++;
 }
 

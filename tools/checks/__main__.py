@@ -8,6 +8,7 @@ Usage: tools/check [LAYER...]         whole layers; by default all but package
 Layers:
   warnings   all our C compiles with -Wall -Wextra -Werror
   unit, sim  cmocka programs, under ASan and UBSan
+  fuzz       each fuzz target, briefly and with a fixed seed
   host       pytest, for whatever needs no multicast kernel
   lab        pytest, in one run of tools/lab
   lint       clang-format, clang-tidy, flake8, mypy and shellcheck, each of
@@ -23,7 +24,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NoReturn
 
-from checks import linters, project, suites
+from checks import fuzzing, linters, project, suites
 from checks.tally import Tally
 
 Layers = dict[str, Callable[[list[str]], Tally]]
@@ -39,6 +40,7 @@ LAYERS: Layers = {
     "warnings": suites.warnings,
     "unit": suites.unit,
     "sim": suites.sim,
+    "fuzz": fuzzing.layer,
     "host": suites.host,
     "lab": suites.lab,
     **LINTERS,
@@ -65,6 +67,8 @@ def from_top(argument: str) -> str:
 
 def layer_of(test: str) -> str:
     match Path(test).parts:
+        case "tests", "fuzz", *_:
+            return "fuzz"
         case "tests", "unit" | "sim" | "lab" | "package" as folder, *_:
             return folder
         case "tests", _, *_:
