@@ -47,10 +47,11 @@ def lab(request):
 
 
 @pytest.fixture(scope="module", autouse=True)
-def _filled_cache():
-    """Or the first boot would add its progress to standard error."""
-    done = run(*QEMU, "true")
+def first_boot():
+    """Fills the cache, which adds its progress to standard error."""
+    done = run(*QEMU, "--steady", "nproc")
     assert done.returncode == 0, done.stderr
+    return done
 
 
 def run(*command, stdin=b"", **options):
@@ -202,6 +203,12 @@ def assert_one_line(done, status, *words):
     assert line.startswith("tools/lab: ")
     assert all(word in line for word in words), line
     assert (done.returncode, done.stdout) == (status, b"")
+
+
+def test_steady_machine_has_one_processor(first_boot):
+    if os.access("/dev/kvm", os.W_OK) and first_boot.stdout != b"1\n":
+        pytest.skip("KVM needs no steadying")
+    assert first_boot.stdout == b"1\n"
 
 
 def test_unknown_command():

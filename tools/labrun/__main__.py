@@ -8,19 +8,22 @@ import sys
 from . import EXIT_LAB_FAILED, LabError, complain, sandbox
 
 _USAGE = """\
-usage: tools/lab COMMAND [ARGUMENT...]
+usage: tools/lab [--steady] COMMAND [ARGUMENT...]
        tools/lab --fetch PACKAGE
 
 Runs COMMAND as root in private namespaces, under a kernel that routes
 multicast: the host's if it does, else Debian's in QEMU. Set
 FRR_MCAST_KERNEL to host or qemu to insist on one.
 
+With --steady, an emulated machine has one processor, and its clock follows
+the work done. Programs in it then keep their pace however busy the host is.
+
 The lab has no outside network. --fetch unpacks a Debian package into the
 cache for use inside, and prints its folder.
 """
 
 
-def _run(command: list[str]) -> int:
+def _run(command: list[str], steady: bool) -> int:
     choice = os.environ.pop("FRR_MCAST_KERNEL", "") or "auto"
     if choice not in ("auto", "host", "qemu"):
         raise LabError(f"FRR_MCAST_KERNEL is {choice!r}; "
@@ -36,11 +39,13 @@ def _run(command: list[str]) -> int:
     from . import qemu
     if remedy := qemu.obstacle():
         raise LabError(f"this kernel {obstacle}; {remedy}")
-    return qemu.run(command)
+    return qemu.run(command, steady)
 
 
-def main(arguments: list[str]) -> int:
+def main(arguments: list[str], steady: bool = False) -> int:
     match arguments:
+        case ["--steady", *rest]:
+            return main(rest, steady=True)
         case ["-h" | "--help"]:
             print(_USAGE, end="")
             return 0
@@ -49,9 +54,9 @@ def main(arguments: list[str]) -> int:
             print(cache.package(package))
             return 0
         case ["--", first, *rest]:
-            return _run([first, *rest])
+            return _run([first, *rest], steady)
         case [first, *_] if not first.startswith("-"):
-            return _run(arguments)
+            return _run(arguments, steady)
     print(_USAGE, end="", file=sys.stderr)
     return EXIT_LAB_FAILED
 

@@ -2,9 +2,10 @@
 """Debian packages that the lab uses without installing them.
 
 Each entry of the cache is made under another name and renamed when whole, so
-an interrupted fetch or two at once cannot leave half of one.
+an interrupted fetch cannot leave half of one.
 """
 
+import fcntl
 import hashlib
 import lzma
 import os
@@ -43,21 +44,27 @@ def _run(*command: str | Path, cwd: Path | None = None,
     return done.stdout
 
 
+def _fill(entry: Path, make: Callable[[Path], None]) -> None:
+    with tempfile.TemporaryDirectory(dir=entry.parent) as scratch:
+        draft = Path(scratch, entry.name)
+        draft.mkdir()
+        make(draft)
+        draft.rename(entry)
+
+
 def _entry(name: str, make: Callable[[Path], None]) -> Path:
     entry = Path(os.environ["FRR_MCAST_CACHE"], "lab", name).absolute()
     if entry.exists():
         return entry
     try:
         entry.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=entry.parent) as scratch:
-            draft = Path(scratch, name)
-            draft.mkdir()
-            make(draft)
-            draft.rename(entry)
+        with open(entry.with_name(f"{name}.lock"), "w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not entry.exists():
+                _fill(entry, make)
     except OSError as error:
-        if not entry.exists():
-            raise LabError(f"cannot write {entry} ({error.strerror}); set "
-                           "FRR_MCAST_CACHE to another folder") from None
+        raise LabError(f"cannot write {entry} ({error.strerror}); set "
+                       "FRR_MCAST_CACHE to another folder") from None
     return entry
 
 

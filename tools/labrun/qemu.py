@@ -22,7 +22,7 @@ from pathlib import Path
 from . import CHECKOUT, EXIT_LAB_FAILED, LabError, cache, linux, relay, sandbox
 
 _QEMU = "qemu-system-x86_64"
-_BOOT_SECONDS = 120
+_BOOT_SECONDS = 300
 _KVM_BOOT_SECONDS = 15
 _GRACE_SECONDS = 10
 
@@ -45,15 +45,21 @@ def _share(tag: str, path: Path) -> list[str]:
             "security_model=none,multidevs=remap"]
 
 
-def _qemu_command(port: int, kvm: bool) -> list[str]:
+def _processors(kvm: bool, steady: bool) -> list[str]:
+    count = str(min(len(os.sched_getaffinity(0)), 8))
+    if kvm:
+        return ["-accel", "kvm", "-cpu", "host", "-smp", count]
+    # With icount, an instruction takes one nanosecond of the guest's time.
+    return ["-accel", "tcg", "-cpu", "qemu64,+rdrand",
+            *(("-icount", "shift=0") if steady else ("-smp", count))]
+
+
+def _qemu_command(port: int, processors: list[str]) -> list[str]:
     kernel = cache.kernel()
     return [
         _QEMU, "-nodefaults", "-no-user-config", "-no-reboot",
         "-display", "none", "-serial", "stdio",
-        *(("-accel", "kvm", "-cpu", "host") if kvm else
-          ("-accel", "tcg", "-cpu", "qemu64,+rdrand")),
-        "-smp", str(min(len(os.sched_getaffinity(0)), 8)),
-        "-m", str(_memory_mib()),
+        *processors, "-m", str(_memory_mib()),
         "-kernel", str(kernel / "vmlinux"), "-initrd", str(cache.initramfs()),
         "-append", _KERNEL_OPTIONS,
         "-chardev", f"socket,id=relay,fd={port}",
@@ -66,15 +72,15 @@ def _qemu_command(port: int, kvm: bool) -> list[str]:
 class Machine:
     """A QEMU process and the relay to the guest in it."""
 
-    def __init__(self, kvm: bool) -> None:
+    def __init__(self, processors: list[str]) -> None:
         self._socket, port = socket.socketpair()
         self._console = open(os.memfd_create("console"), errors="replace")
         self.guest = relay.Relay(self._socket.fileno())
         with port:
             self._process = subprocess.Popen(
-                _qemu_command(port.fileno(), kvm), pass_fds=[port.fileno()],
-                stdin=subprocess.DEVNULL, stdout=self._console,
-                stderr=self._console, start_new_session=True,
+                _qemu_command(port.fileno(), processors),
+                pass_fds=[port.fileno()], stdin=subprocess.DEVNULL,
+                stdout=self._console, stderr=self._console, process_group=0,
                 preexec_fn=linux.die_with_parent)
 
     def boot(self, seconds: int) -> bool:
@@ -109,8 +115,8 @@ class Machine:
         self._console.close()
 
 
-def _boot_with(kvm: bool) -> Machine:
-    machine = Machine(kvm)
+def _boot_with(kvm: bool, steady: bool) -> Machine:
+    machine = Machine(_processors(kvm, steady))
     with contextlib.ExitStack() as failure:
         failure.callback(machine.close)
         if not machine.boot(_KVM_BOOT_SECONDS if kvm else _BOOT_SECONDS):
@@ -120,16 +126,16 @@ def _boot_with(kvm: bool) -> Machine:
     return machine
 
 
-def _boot() -> Machine:
+def _boot(steady: bool) -> Machine:
     """In some nested machines /dev/kvm opens, but its guests hang. Finding
     that out is slow, so it is remembered until the host restarts."""
     host_boot = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
     useless_kvm = cache.kernel().with_name(f"no-kvm-{host_boot}")
     if not os.access("/dev/kvm", os.R_OK | os.W_OK) or useless_kvm.exists():
-        return _boot_with(kvm=False)
+        return _boot_with(kvm=False, steady=steady)
     with contextlib.suppress(LabError):
-        return _boot_with(kvm=True)
-    machine = _boot_with(kvm=False)
+        return _boot_with(kvm=True, steady=steady)
+    machine = _boot_with(kvm=False, steady=steady)
     with contextlib.suppress(OSError):
         useless_kvm.touch()
     return machine
@@ -252,11 +258,11 @@ def obstacle() -> str:
     return ""
 
 
-def run(command: list[str]) -> int:
+def run(command: list[str], steady: bool) -> int:
     """Return the command's exit status."""
     # If this fails, it has said why.
     if subprocess.call([Path(CHECKOUT, "tools/setup/packages"), "qemu"],
                        stdin=subprocess.DEVNULL, stdout=2):
         return EXIT_LAB_FAILED
-    with contextlib.closing(_boot()) as machine:
+    with contextlib.closing(_boot(steady)) as machine:
         return Session(machine).run(command)
