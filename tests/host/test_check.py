@@ -1,13 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """tools/check counts truthfully, judged on real cmocka and pytest runs."""
 
+import os
 import signal
 import sys
 
 import pytest
 
 from checks import __main__ as check
-from checks.tally import of_cmocka, of_pytest
+from checks import project, suites
+from checks.tally import Tally, of_cmocka, of_pytest
 
 CMOCKA_PROGRAM = """
 #include <setjmp.h>
@@ -112,3 +114,32 @@ def test_mistaken_argument(top, monkeypatch, capsys, argument):
         check.plan([argument])
     line, = capsys.readouterr().err.splitlines()
     assert argument in line and line.endswith("see tools/check --help")
+
+
+def test_shared_files_each_run_once(tmp_path, top, monkeypatch):
+    for number in range(6):
+        (tmp_path / f"test_{number}.py").write_text(
+            f"def test_a(): pass\ndef test_b(): assert {number} != 4\n")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", str(top / "tools"))
+    monkeypatch.setattr(project, "BUILD", tmp_path)
+    for files, expected in (([], "11 passed, 1 failed"),
+                            (["test_0.py"], "2 passed, 0 failed")):
+        assert str(suites.shared("x", suites.PYTEST + files, 2)) == expected
+
+
+def layer_that_fails(chosen):
+    os.write(1, b"the reason\n")
+    return Tally(1, chosen)
+
+
+def test_lanes_add_up_and_keep_each_report_whole(run, top):
+    result = run(sys.executable, "-c", """
+from checks import lanes
+from test_check import layer_that_fails
+print(lanes.run([lanes.Job(name, layer_that_fails, [name])
+                 for name in ("unit", "host", "lab", "sim")]))
+""", PYTHONPATH=f"{top}/tools:{top}/tests/host", PYTHONUNBUFFERED=1)
+    assert result.stdout.endswith("4 passed, 4 failed\n"), result.stderr
+    for name in ("unit", "host", "lab", "sim"):
+        assert f"==> {name}\nthe reason\n    FAILED after" in result.stdout

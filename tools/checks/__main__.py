@@ -10,7 +10,7 @@ Layers:
   unit, sim  cmocka programs, under ASan and UBSan
   fuzz       each fuzz target, briefly and with a fixed seed
   host       pytest, for whatever needs no multicast kernel
-  lab        pytest, in one run of tools/lab
+  lab        pytest, under tools/lab
   lint       clang-format, clang-tidy, flake8, mypy and shellcheck, each of
              which can be named alone
   package    slow: builds and installs in a clean Debian root
@@ -19,12 +19,11 @@ The last line is "N passed, N failed"."""
 
 import os
 import sys
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import NoReturn
 
-from checks import fuzzing, linters, project, suites
+from checks import fuzzing, lanes, linters, project, suites
 from checks.tally import Tally
 
 Layers = dict[str, Callable[[list[str]], Tally]]
@@ -99,18 +98,6 @@ def plan(arguments: list[str]) -> dict[str, list[str]]:
     return chosen
 
 
-def run(name: str, chosen: list[str]) -> Tally:
-    print(f"==> {name}")
-    start = time.monotonic()
-    try:
-        tally = LAYERS[name](chosen)
-    except project.BuildError as error:
-        tally = Tally(failures=[f"{name} (cannot build: {error})"])
-    print(f"    {'FAILED' if tally.failures else 'ok'} after "
-          f"{time.monotonic() - start:.0f} s")
-    return tally
-
-
 def main(arguments: list[str]) -> int:
     if {"-h", "--help"} & set(arguments):
         print(__doc__)
@@ -118,8 +105,8 @@ def main(arguments: list[str]) -> int:
     layers = plan(arguments)
     os.chdir(project.TOP)
 
-    total = sum((run(name, chosen) for name, chosen in layers.items()),
-                Tally())
+    total = lanes.run([lanes.Job(name, LAYERS[name], chosen)
+                       for name, chosen in layers.items()])
     if total == Tally():
         total.failures.append("nothing to check")
     print()

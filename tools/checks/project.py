@@ -18,6 +18,7 @@ TOP = Path(__file__).resolve().parents[2]
 BUILD = TOP / "build"
 SANITIZED = BUILD / "sanitized"
 PYTHON = sys.executable
+PROCESSORS = len(os.sched_getaffinity(0))
 
 # What .gitignore lists; git itself is absent from a release tarball.
 GENERATED = ["build", "build-*", "autom4te.cache", "configure", "*~", ".git",
@@ -34,9 +35,9 @@ def files() -> list[Path]:
                   if path.is_file() and "__pycache__" not in path.parts)
 
 
-def in_parallel(function: Callable[[Item], Result],
-                items: Iterable[Item]) -> Iterator[Result]:
-    pool = ThreadPoolExecutor(len(os.sched_getaffinity(0)))
+def in_parallel(function: Callable[[Item], Result], items: Iterable[Item],
+                workers: int = PROCESSORS) -> Iterator[Result]:
+    pool = ThreadPoolExecutor(workers)
     try:
         yield from pool.map(function, items)
     finally:

@@ -2,7 +2,9 @@
 """The layers of tests.  Each runs the tests named, or else all of its own."""
 
 import os
+import re
 import subprocess
+import tempfile
 from pathlib import Path
 
 from checks import project
@@ -11,6 +13,9 @@ from checks.tally import Tally, of_cmocka, of_pytest, verdict
 # These only end a hang; nothing should come near them.
 PROGRAM_SECONDS = 300
 PYTEST_SECONDS = 3600
+
+HOST_RUNS = min(project.PROCESSORS, 4)
+LAB_RUNS = min(project.PROCESSORS + 1, 6)
 
 PYTEST = [project.PYTHON, "-m", "pytest", "--color=no", "-ra"]
 
@@ -58,15 +63,36 @@ def warnings(chosen: list[str]) -> Tally:
     return verdict("warnings", True)
 
 
-def pytest(name: str, launcher: list[str], arguments: list[str]) -> Tally:
+def shared(name: str, command: list[str], runs: int) -> Tally:
+    """Divide the files among several runs of one pytest command."""
+    # A lab has folders of its own for temporary files, but sees this one.
+    with tempfile.TemporaryDirectory(dir=project.BUILD) as folder:
+        command = [*command, "-q", "-p", "checks.sharing", f"--share={folder}"]
+        results = list(project.in_parallel(project.capture, [command] * runs,
+                                           runs))
+    # A run that started late may have found nothing left.
+    busy = [(output, status) for output, status in results
+            if status or not re.search(r"(?m)^no tests ran in", output)]
+    total = Tally()
+    for output, status in busy or results:
+        print(output, end="")
+        total += of_pytest(name, output, status)
+    return total
+
+
+def pytest(name: str, launcher: list[str], arguments: list[str],
+           runs: int) -> Tally:
     project.build()
     os.environ["FRR_MCAST_BUILD"] = str(project.BUILD)
-    return of_pytest(name, *project.stream(
-        project.within(PYTEST_SECONDS, launcher + PYTEST + arguments)))
+    command = project.within(PYTEST_SECONDS, launcher + PYTEST + arguments)
+    if runs > 1:
+        return shared(name, command, runs)
+    return of_pytest(name, *project.stream(command))
 
 
 def host(chosen: list[str]) -> Tally:
-    return pytest("host", [], chosen or ["tests", "--ignore=tests/lab"])
+    return pytest("host", [], chosen or ["tests", "--ignore=tests/lab"],
+                  1 if chosen else HOST_RUNS)
 
 
 def lab(chosen: list[str]) -> Tally:
@@ -74,7 +100,10 @@ def lab(chosen: list[str]) -> Tally:
     fetch = ["tools/lab", "--fetch", "pimd"]
     if subprocess.run(fetch, stdout=subprocess.DEVNULL).returncode:
         return verdict(" ".join(fetch), False)
-    return pytest("lab", ["tools/lab"], chosen or ["tests/lab"])
+    # Python then compiles the tests here, rather than in each emulator.
+    project.capture([*PYTEST, "--collect-only", *(chosen or ["tests/lab"])])
+    return pytest("lab", ["tools/lab", "--steady"], chosen or ["tests/lab"],
+                  1 if chosen else LAB_RUNS)
 
 
 def package(chosen: list[str]) -> Tally:

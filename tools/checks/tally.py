@@ -70,7 +70,7 @@ def of_cmocka(name: str, output: str, status: int) -> Tally:
 
 def of_pytest(name: str, output: str, status: int) -> Tally:
     """Count from pytest's last line, and name failures from its summary."""
-    totals = re.findall(r"^=+ (.*) in [\d.]+s.* =+$", output, re.MULTILINE)
+    totals = re.findall(r"^=* ?(\d.*) in [\d.]+s\b", output, re.MULTILINE)
     counts = {word: int(number) for number, word in
               re.findall(r"(\d+) (\w+?)s?\b", totals[-1] if totals else "")}
     failed = counts.get("failed", 0) + counts.get("error", 0)
