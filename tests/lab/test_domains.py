@@ -13,6 +13,7 @@ from netlab import (Capture, Receiver, Sender, Tally, domains, wait_for,
                     wait_for_all, wait_for_delivery, wire)
 
 IGMP_REPORTS = {2: 0x16, 3: 0x22}
+QUERY_RESPONSE_SECONDS = 10
 
 
 @pytest.fixture(scope="module")
@@ -37,10 +38,11 @@ def wait_for_source_active(net, sender):
 @pytest.fixture(params=[2, 3], ids=["igmpv2", "igmpv3"])
 def igmp_version(request, net):
     setting = "net.ipv4.conf.to-last-hop.force_igmp_version"
-    # Linux repeats an earlier test's IGMPv3 leave for up to two seconds, and
-    # would add our group to it whatever the version.
-    time.sleep(3)
     net["receiver"].sysctl(setting, request.param)
+    if request.param == 2:
+        # Linux still sends the IGMPv3 reports that it had scheduled, and would
+        # add our group to them. An answer to a query is the latest of those.
+        time.sleep(QUERY_RESPONSE_SECONDS + 1)
     yield request.param
     net["receiver"].sysctl(setting, 0)
 

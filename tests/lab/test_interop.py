@@ -3,31 +3,29 @@
 
 import pytest
 
-from netlab import (Capture, Receiver, Sender, domains, wait_for_delivery,
-                    wire)
+from netlab import (FRR, OURS, Capture, Receiver, Sender, domains,
+                    wait_for_delivery, wire)
 
 
-# FRR can miss a report or a route while it starts, and by default would try
-# again only after a minute or two.
-QUICKER = "ip pim join-prune-interval 10\n"
-QUICKER_QUERIES = """\
-interface to-receiver
- ip igmp query-max-response-time 30
- ip igmp query-interval 10
-exit
-"""
-
-
-@pytest.fixture
-def net(position):
-    with domains.describe(frr_at=[position]) as network:
-        network[position].config += QUICKER
-        network["last-hop"].config += QUICKER_QUERIES
+@pytest.fixture(scope="module")
+def net():
+    with domains.describe() as network:
         network.start()
         yield network
 
 
-@pytest.mark.parametrize("position", domains.ROUTERS)
+@pytest.fixture(params=domains.ROUTERS)
+def position(request, net):
+    """FRR's pimd starts where zebra has its addresses and routes already.
+    If they arrive while it is being configured, it may never join the RP."""
+    for name, router in net.routers.items():
+        suite = FRR if name == request.param else OURS
+        if router.suite != suite:
+            router.switch_to(suite)
+    net.wait_for_neighbors()
+    return request.param
+
+
 def test_stream_arrives_and_is_pruned(net, position, new_group):
     domains.wait_for_msdp(net)
     source, viewer = net["source"], net["receiver"]
