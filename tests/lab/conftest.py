@@ -11,7 +11,7 @@ import os
 import pytest
 
 from labrun.sandbox import MARKER
-from netlab import Network
+from netlab import Network, Router
 
 _numbers = itertools.count(1)
 
@@ -20,6 +20,11 @@ def pytest_collection_finish(session):
     if not os.path.exists(MARKER) and not session.config.option.collectonly:
         pytest.exit("lab tests run in the lab: "
                     "tools/lab /usr/bin/python3 -m pytest tests/lab", 2)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _spare_vtysh():
+    Router.spare_vtysh = True
 
 
 @pytest.fixture

@@ -60,14 +60,14 @@ def test_priority_beats_address(net, new_group, family):
     wait_for_delivery(sender, receiver)
 
     priority = f"{ip_word(family)} pim drpriority 200"
-    net["low"].configure("interface lan", priority)
+    net["low"].tune("interface lan", priority)
     try:
         wait_for_election(net, family, "low")
         # If the two overlapped, an Assert decides who keeps the old stream.
         wait_for_delivery(sender, receiver)
         assert_dr(net, new_group(family), new_group(family), "low", "high")
     finally:
-        net["low"].configure("interface lan", f"no {priority}")
+        net["low"].tune("interface lan", f"no {priority}")
     wait_for_election(net, family, "high")
     wait_for_delivery(sender, receiver)
 

@@ -53,22 +53,16 @@ def expect(router, code, group, source="", *, saying=""):
         assert last["problem"]["remedy"]
 
 
-def configure(router, *lines):
-    """Without vtysh, which is slow under emulation."""
-    for line in ("configure terminal", *lines, "end"):
-        router.show(line)
-
-
 @contextlib.contextmanager
 def broken(router, *lines):
     """The last line is the damage, and is undone afterwards."""
     *context, line = lines
-    configure(router, *lines)
+    router.tune(*lines)
     try:
         yield
     finally:
-        configure(router, *context,
-                  line[3:] if line.startswith("no ") else f"no {line}")
+        router.tune(*context,
+                    line[3:] if line.startswith("no ") else f"no {line}")
 
 
 def stream(net, group, **filters):
@@ -220,8 +214,8 @@ def test_out_of_kernel_interfaces(net, group):
         f"link add {name} up type dummy",
         f"address add 10.9.{number}.1/24 dev {name}")))
     try:
-        configure(high, *(line for name in names
-                          for line in (f"interface {name}", "ip igmp")))
+        high.tune(*(line for name in names
+                    for line in (f"interface {name}", "ip igmp")))
         expect(high, "no-kernel-interface", group, saying="at most 31")
     finally:
         high.ip(*(f"link del {name}" for name in names))

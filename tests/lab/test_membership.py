@@ -29,8 +29,7 @@ def site():
 
 
 def configure(site, family, line, undo=False):
-    site["edge"].configure("interface lan",
-                           f"{'no ' * undo}{WORDS[family]} {line}")
+    site["edge"].tune("interface lan", f"{'no ' * undo}{WORDS[family]} {line}")
 
 
 def record_of(router, family, group):
@@ -110,7 +109,7 @@ def test_a_group_flows_without_a_host(site, new_group, family, command):
 def test_ssm_map_serves_an_older_host(site, new_group, family):
     group, host = new_group(family, ssm=True), site["a"]
     mapped, other = Sender(site["one"], group), Sender(site["two"], group)
-    site["edge"].configure(
+    site["edge"].tune(
         f"acl M{family} rule 1 accept group {group}/{HOST_LENGTH[family]}",
         "interface lan", f"{WORDS[family]} ssm-map M{family} {mapped.source}")
     host.sysctl(FORCED[family], 2 if family == 4 else 1)

@@ -34,7 +34,7 @@ def test_a_static_route_forwards_beside_pim(net, new_group, family,
     source = net["source"].address(family)
     line = (f"{ip_word(family)} mroute to-monitor {group} "
             + source * with_source)
-    first.configure("interface to-source", line)
+    first.tune("interface to-source", line)
     wait_for("the interface", lambda: "to-monitor"
              in first.kernel_interfaces(family).values())
     monitor = Receiver(net["monitor"], group)
@@ -45,7 +45,7 @@ def test_a_static_route_forwards_beside_pim(net, new_group, family,
     wait_for_delivery(sender, monitor, viewer)
     assert monitor.tally(sender, range(15)).perfect
 
-    first.configure("interface to-source", f"no {line}")
+    first.tune("interface to-source", f"no {line}")
     link = Capture(first["to-monitor"])
     wait_for_delivery(sender, viewer)
     assert not link.numbers(sender)

@@ -10,12 +10,13 @@ from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
-from .daemon import Daemon, DaemonError, Suite
+from .daemon import OURS, Daemon, DaemonError, Suite
 from .node import CommandError, Node, family_of
 from .wait import wait_for
 
+_ONLY_FOR_PIMD = re.compile(r" *(interface |exit$|ip(v6)? (pim|igmp|mld)\b)")
 _NEW_LINK = re.compile(r"link (add |set .*\bname )")
 _NEW_ADDRESS = re.compile(r"addr\w* (add|replace) .*\bdev (?P<device>\S+)")
 
@@ -42,6 +43,9 @@ class Router(Node):
 
     config is its frr.conf, and may be changed until the router starts.
     """
+
+    # Under emulation, vtysh costs as much as a daemon does.
+    spare_vtysh: ClassVar[bool] = False
 
     def __init__(self, name: str, number: int, config: str, suite: Suite,
                  daemons: Iterable[str]) -> None:
@@ -134,10 +138,21 @@ class Router(Node):
 
     def load(self) -> None:
         """Apply frr.conf as FRR's service does. A refused line raises."""
+        if self.spare_vtysh and self.suite == OURS and self._pimd_takes_all():
+            return
         output = self.run(*self.vtysh_command("--boot"))
         # vtysh's exit status tells only of some failures.
         if "Unknown command" in output or "Failure to communicate" in output:
             raise CommandError(f"{self} refused its frr.conf:\n{output}")
+
+    def _pimd_takes_all(self) -> bool:
+        """Give it config directly. False if others need to see it too."""
+        if set(self.daemons) != {"zebra", "pimd"} or not all(
+                map(_ONLY_FOR_PIMD.match, self.config.splitlines())):
+            return False
+        self.tune("XFRR_start_configuration", *self.config.splitlines(),
+                  "XFRR_end_configuration")
+        return True
 
     def vtysh(self, *commands: str) -> str:
         """Run commands through the real vtysh."""
