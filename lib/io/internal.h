@@ -11,7 +11,9 @@ struct stream;
 /* zebra.c */
 
 /* Starts or ends next-hop tracking. Without a connection, does nothing. */
-void zebra_track(vrf_id_t vrf, struct addr address, bool wanted);
+void zebra_send_tracking(vrf_id_t vrf, struct addr address, bool wanted);
+/* lookups_resume() follows once zebra has dealt with all that came before. */
+void zebra_send_marker(void);
 void zebra_report_changed(struct interface *ifp);
 void zebra_report_removed(struct interface *ifp);
 void zebra_report_vrf(const struct live_vrf *vrf, bool exists);
@@ -33,6 +35,13 @@ void interfaces_sweep(void);
 /* Each takes the body of a message from zebra. */
 void interface_read_added(struct stream *body, vrf_id_t vrf);
 void interface_read_address(struct stream *body, vrf_id_t vrf, bool present);
+
+/* lookups.c */
+
+void zebra_track(vrf_id_t vrf, struct addr address, bool wanted);
+void lookups_resume(void);
+/* For a connection that is gone. */
+void lookups_reset(void);
 
 /* route.c */
 

@@ -88,7 +88,7 @@ static void send_tracking(vrf_id_t vrf, const struct prefix *host, bool wanted)
 			 vrf);
 }
 
-void zebra_track(vrf_id_t vrf, struct addr address, bool wanted)
+void zebra_send_tracking(vrf_id_t vrf, struct addr address, bool wanted)
 {
 	struct prefix host;
 
@@ -99,12 +99,19 @@ void zebra_track(vrf_id_t vrf, struct addr address, bool wanted)
 	send_tracking(vrf, &host, wanted);
 }
 
+void zebra_send_marker(void)
+{
+	send_tracking(VRF_DEFAULT, &marker, true);
+	send_tracking(VRF_DEFAULT, &marker, false);
+}
+
 static void begin_listing(struct zclient *client)
 {
 	zebra.synchronized = false;
+	lookups_reset();
 	vrfs_mark_stale();
 	interfaces_mark_stale();
-	send_tracking(VRF_DEFAULT, &marker, true);
+	zebra_send_marker();
 }
 
 static void end_listing(void)
@@ -112,7 +119,6 @@ static void end_listing(void)
 	zlog_info("Connected to zebra");
 	zebra.synchronized = true;
 	zebra.absence_logged = false;
-	send_tracking(VRF_DEFAULT, &marker, false);
 	vrfs_sweep();
 	routes_track_all();
 	interfaces_sweep();
@@ -178,6 +184,8 @@ static int read_route(ZAPI_CALLBACK_ARGS)
 		pass_route_on(vrf_id, addr_from_prefix(&host), &answer);
 	else if (!zebra.synchronized)
 		end_listing();
+	else
+		lookups_resume();
 	return 0;
 }
 
@@ -299,6 +307,7 @@ void zebra_enable_bfd(void)
 
 void zebra_disconnect(void)
 {
+	lookups_reset();
 	if (zebra.client) {
 		zclient_stop(zebra.client);
 		zclient_free(zebra.client);
