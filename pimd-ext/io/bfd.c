@@ -23,12 +23,17 @@ DEFINE_MTYPE_STATIC(MCAST, BFD_SESSION, "PIM BFD session");
 
 #define PARTING_DELAY 200
 
+/* Hellos can make neighbours faster than bfdd makes sessions. */
+#define SESSIONS_A_SECOND 256
+
 PREDECL_RBTREE_UNIQ(sessions);
 
 struct session {
 	struct sessions_item item;
 	struct pim_neighbor *neighbor;
 	struct bfd_session_params *bfd;
+	/* It awaits its turn to be installed. */
+	bool waiting;
 	/* It has gone from Up to Down, and is still so. */
 	bool failed;
 	/* When bfdd last told of a change; zero if it has not. */
@@ -44,6 +49,8 @@ DECLARE_RBTREE_UNIQ(sessions, struct session, item, session_compare);
 
 static struct sessions_head sessions = INIT_RBTREE_UNIQ(sessions);
 static struct timer grace;
+static struct timer next_second;
+static unsigned int started_this_second;
 
 static struct session *session_find(const struct pim_neighbor *neighbor)
 {
@@ -55,11 +62,14 @@ static struct session *session_find(const struct pim_neighbor *neighbor)
 static void judge(const struct session *session)
 {
 	struct pim_neighbor *neighbor = session->neighbor;
+	static struct ratelimit limit;
 
 	if (!session->failed || timer_running(&grace))
 		return;
-	zlog_info("BFD has lost PIM neighbor %s on %s",
-		  addr_str(neighbor->address), neighbor->iface->link->name);
+	if (ratelimit_allows(&limit, timer_now(loop_timers())))
+		zlog_info("BFD has lost PIM neighbor %s on %s",
+			  addr_str(neighbor->address),
+			  neighbor->iface->link->name);
 	pim_neighbor_fail(neighbor);
 }
 
@@ -90,8 +100,31 @@ static void session_install(const struct session *session)
 	bfd_sess_set_interface(session->bfd, port->link.name);
 	bfd_sess_set_vrf(session->bfd, port->router->vrf->id);
 	bfd_sess_set_profile(session->bfd, port->bfd_profile);
-	if (zebra_is_connected())
+	if (zebra_is_connected() && !session->waiting)
 		bfd_sess_install(session->bfd);
+}
+
+static void start_waiting_sessions(struct timer *timer);
+
+static void session_start(struct session *session)
+{
+	session->waiting = started_this_second == SESSIONS_A_SECOND;
+	if (session->waiting)
+		return;
+	if (!started_this_second++)
+		timer_start(loop_timers(), &next_second, SECONDS(1),
+			    start_waiting_sessions);
+	session_install(session);
+}
+
+static void start_waiting_sessions(struct timer *timer)
+{
+	struct session *session;
+
+	started_this_second = 0;
+	frr_each (sessions, &sessions, session)
+		if (session->waiting)
+			session_start(session);
 }
 
 static void session_add(const struct pim_neighbor *neighbor)
@@ -101,7 +134,7 @@ static void session_add(const struct pim_neighbor *neighbor)
 	session->neighbor = (struct pim_neighbor *)neighbor;
 	session->bfd = bfd_sess_new(status_changed, session);
 	sessions_add(&sessions, session);
-	session_install(session);
+	session_start(session);
 }
 
 static void session_delete(const struct pim_neighbor *neighbor)
@@ -263,4 +296,5 @@ void bfd_start(void)
 void bfd_stop(void)
 {
 	timer_stop(loop_timers(), &grace);
+	timer_stop(loop_timers(), &next_second);
 }
