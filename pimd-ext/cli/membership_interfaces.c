@@ -245,6 +245,8 @@ struct counter_row {
 			"rxDropRtrAlert"),                                     \
 		DROPPED(SOURCE, "dropped: source address", "rxDropSrcAddr"),   \
 		DROPPED(DESTINATION, "dropped: destination", "rxDropDstAddr"), \
+		COLUMN(counts.overflows, "dropped: queue full",                \
+		       "rxDropQueueFull"),                                     \
 		REFUSED(GROUP_POLICY, "refused: group-policy",                 \
 			"refusedGroupPolicy"),                                 \
 		REFUSED(SOURCE_POLICY, "refused: source-policy",               \

@@ -142,14 +142,27 @@ static const struct membership_ops engine_ops = {
 	.is_ssm = is_ssm,
 };
 
+static void note_overflows(struct membership_port *port)
+{
+	unsigned int lost = membership_socket_overflows(port->listener.fd);
+
+	if (!lost)
+		return;
+	membership_count_overflows(port->iface, lost);
+	log_failure(port, "keep up with the link's messages", ENOBUFS);
+}
+
 static void listener_ready(struct watch *watch)
 {
 	struct membership_port *port =
 		container_of(watch, struct membership_port, listener);
 	uint8_t bytes[UINT16_MAX];
 	struct membership_packet packet;
+	msec_t end = timer_now(loop_timers()) + READ_TIME;
 
-	for (int i = 0; i < READ_BATCH; i++) {
+	note_overflows(port);
+	for (int i = 0; i < READ_BATCH && timer_now(loop_timers()) <= end;
+	     i++) {
 		ssize_t length = recv(watch->fd, bytes, sizeof(bytes), 0);
 
 		if (length < 0)

@@ -14,8 +14,8 @@
 
 #include <linux/filter.h>
 #include <linux/if_ether.h>
+#include <linux/if_packet.h>
 #include <netinet/ip6.h>
-#include <netpacket/packet.h>
 
 #define VLAN_ID_MASK 0xfff
 #define IPV6_HEADER_SIZE 40
@@ -97,6 +97,15 @@ int membership_socket_listen(int family, int ifindex)
 	    bind(fd, (const struct sockaddr *)&address, sizeof(address)))
 		return socket_abandon(fd);
 	return fd;
+}
+
+unsigned int membership_socket_overflows(int fd)
+{
+	struct tpacket_stats counts = {};
+
+	getsockopt(fd, SOL_PACKET, PACKET_STATISTICS, &counts,
+		   &(socklen_t){ sizeof(counts) });
+	return counts.tp_drops;
 }
 
 static bool add_router_alert(int fd, int family)

@@ -8,6 +8,9 @@
 /* Hears the messages on one interface, those of our own host included. */
 int membership_socket_listen(int family, int ifindex);
 
+/* The messages that a listener has had no room for since the last call. */
+unsigned int membership_socket_overflows(int fd);
+
 /* Sends on any interface, and receives nothing. */
 int membership_socket_open_sender(int family);
 

@@ -2,6 +2,9 @@
 /*
  * Registers have a socket of their own, so that a flood of them cannot crowd
  * out Hellos or Joins in either direction.
+ *
+ * Hellos must stay in order with the Joins around them, and so share their
+ * socket. A spare one gets copies, which count only while that one overflows.
  */
 #include <zebra.h>
 
@@ -17,6 +20,12 @@ DEFINE_MTYPE_STATIC(MCAST, PIM_SOCKET, "PIM sockets");
 
 #define IPV6_MINIMUM_MTU 1280
 
+enum traffic {
+	CONTROL,
+	REGISTERS,
+	SPARE_HELLOS,
+};
+
 struct inlet {
 	struct pim_socket *socket;
 	int fd;
@@ -28,6 +37,9 @@ struct pim_socket {
 	int family;
 	struct inlet control;
 	struct inlet registers;
+	struct inlet spare;
+	/* What the control socket had dropped when the spare was last empty. */
+	uint32_t drops_made_up;
 	int relay;
 	void (*receive)(void *context, int ifindex, const struct pim_packet *);
 	void *context;
@@ -100,13 +112,46 @@ static bool read_one(struct pim_socket *socket, int fd)
 	return true;
 }
 
+/* Returns whether the socket is empty. */
+static bool read_batch(struct inlet *inlet)
+{
+	unsigned int left = inlet->socket->batch ?: READ_BATCH;
+	msec_t end = timer_now(loop_timers()) + READ_TIME;
+
+	do {
+		if (!read_one(inlet->socket, inlet->fd))
+			return true;
+	} while (--left && timer_now(loop_timers()) <= end);
+	return false;
+}
+
 static void read_messages(struct watch *watch)
 {
-	struct inlet *inlet = container_of(watch, struct inlet, watch);
-	unsigned int left = inlet->socket->batch ?: READ_BATCH;
+	read_batch(container_of(watch, struct inlet, watch));
+}
 
-	while (left-- && read_one(inlet->socket, inlet->fd))
-		continue;
+static uint32_t memory_info(int fd, size_t item)
+{
+	uint32_t info[SK_MEMINFO_VARS] = {};
+	socklen_t size = sizeof(info);
+
+	getsockopt(fd, SOL_SOCKET, SO_MEMINFO, info, &size);
+	return info[item];
+}
+
+static void read_spare_hellos(struct watch *watch)
+{
+	struct pim_socket *socket = container_of(watch, struct pim_socket,
+						 spare.watch);
+	uint32_t drops = memory_info(socket->control.fd, SK_MEMINFO_DROPS);
+
+	if (drops == socket->drops_made_up) {
+		for (int i = 0; i < READ_BATCH; i++)
+			if (recv(watch->fd, NULL, 0, 0) < 0)
+				break;
+	} else if (read_batch(&socket->spare)) {
+		socket->drops_made_up = drops;
+	}
 }
 
 void pim_socket_set_batch(struct pim_socket *socket, unsigned int messages)
@@ -114,17 +159,17 @@ void pim_socket_set_batch(struct pim_socket *socket, unsigned int messages)
 	socket->batch = messages;
 }
 
-static bool filter_by_type(int fd, int family, bool registers)
+static bool filter_by_type(int fd, int family, enum traffic traffic)
 {
+	enum pim_type type = traffic == SPARE_HELLOS ? PIM_HELLO : PIM_REGISTER;
 	const struct sock_filter code[] = {
 		/* Only an IPv4 socket sees the IP header. */
 		BPF_STMT(family == AF_INET ? BPF_LDX | BPF_B | BPF_MSH
 					   : BPF_LDX | BPF_W | BPF_IMM,
 			 0),
 		BPF_STMT(BPF_LD | BPF_B | BPF_IND, 0),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K,
-			 PIM_VERSION << 4 | PIM_REGISTER, !registers,
-			 registers),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, PIM_VERSION << 4 | type,
+			 traffic == CONTROL, traffic != CONTROL),
 		BPF_STMT(BPF_RET | BPF_K, UINT32_MAX),
 		BPF_STMT(BPF_RET | BPF_K, 0),
 	};
@@ -153,18 +198,19 @@ static bool set_up_ipv6(int fd, bool registers)
 	       socket_set(fd, IPPROTO_IPV6, IPV6_TRANSPARENT, 1);
 }
 
-static bool inlet_open(struct pim_socket *socket, struct inlet *inlet)
+static bool inlet_open(struct pim_socket *socket, struct inlet *inlet,
+		       enum traffic traffic)
 {
-	bool registers = inlet == &socket->registers;
 	int family = socket->family;
 
 	inlet->socket = socket;
 	inlet->fd = raw_socket(family, IPPROTO_PIM);
-	if (inlet->fd < 0 || !filter_by_type(inlet->fd, family, registers) ||
+	if (inlet->fd < 0 || !filter_by_type(inlet->fd, family, traffic) ||
 	    !(family == AF_INET ? set_up_ipv4(inlet->fd)
-				: set_up_ipv6(inlet->fd, registers)))
+				: set_up_ipv6(inlet->fd, traffic == REGISTERS)))
 		return false;
-	watch_read(&inlet->watch, inlet->fd, read_messages);
+	watch_read(&inlet->watch, inlet->fd,
+		   traffic == SPARE_HELLOS ? read_spare_hellos : read_messages);
 	return true;
 }
 
@@ -173,10 +219,12 @@ static bool open_all(struct pim_socket *socket, const struct live_vrf *vrf)
 	socket->relay = raw_socket(socket->family, IPPROTO_RAW);
 	return socket->relay >= 0 &&
 	       socket_deafen(socket->relay, socket->family) &&
-	       inlet_open(socket, &socket->control) &&
-	       inlet_open(socket, &socket->registers) &&
+	       inlet_open(socket, &socket->control, CONTROL) &&
+	       inlet_open(socket, &socket->registers, REGISTERS) &&
+	       inlet_open(socket, &socket->spare, SPARE_HELLOS) &&
 	       live_vrf_bind(vrf, socket->relay) &&
 	       live_vrf_bind(vrf, socket->control.fd) &&
+	       live_vrf_bind(vrf, socket->spare.fd) &&
 	       live_vrf_bind(vrf, socket->registers.fd);
 }
 
@@ -193,6 +241,7 @@ struct pim_socket *pim_socket_open(int family, const struct live_vrf *vrf,
 	socket->context = context;
 	socket->control.fd = -1;
 	socket->registers.fd = -1;
+	socket->spare.fd = -1;
 	frr_with_privs (&daemon_privs) {
 		if (!open_all(socket, vrf))
 			error = errno;
@@ -208,8 +257,10 @@ void pim_socket_close(struct pim_socket *socket)
 {
 	watch_stop(&socket->control.watch);
 	watch_stop(&socket->registers.watch);
+	watch_stop(&socket->spare.watch);
 	socket_abandon(socket->control.fd);
 	socket_abandon(socket->registers.fd);
+	socket_abandon(socket->spare.fd);
 	socket_abandon(socket->relay);
 	XFREE(MTYPE_PIM_SOCKET, socket);
 }
@@ -241,19 +292,17 @@ void pim_socket_queue(const struct pim_socket *socket, uint32_t *bytes,
 	*bytes = 0;
 	*drops = 0;
 	for (size_t i = 0; i < array_size(fds); i++) {
-		uint32_t info[SK_MEMINFO_VARS] = {};
-		socklen_t size = sizeof(info);
-
-		getsockopt(fds[i], SOL_SOCKET, SO_MEMINFO, info, &size);
-		*bytes += info[SK_MEMINFO_RMEM_ALLOC];
-		*drops += info[SK_MEMINFO_DROPS];
+		*bytes += memory_info(fds[i], SK_MEMINFO_RMEM_ALLOC);
+		*drops += memory_info(fds[i], SK_MEMINFO_DROPS);
 	}
 }
 
 bool pim_socket_send(struct pim_socket *socket, const struct link *link,
 		     const struct pim_packet *packet)
 {
-	bool is_register = (packet->bytes[0] & 0xf) == PIM_REGISTER;
+	enum pim_type type = packet->bytes[0] & 0xf;
+	/* An answer to a forged address can linger in the socket's buffer. */
+	bool is_register = type == PIM_REGISTER || type == PIM_REGISTER_STOP;
 	struct envelope envelope = { link ? link->ifindex : 0, packet->source,
 				     packet->destination, packet->traffic_class,
 				     packet->ttl };

@@ -7,6 +7,8 @@
 
 /* The messages to read before other work has a turn. */
 #define READ_BATCH 64
+/* Milliseconds, after which it ends early: one message can mean much work. */
+#define READ_TIME 10
 
 /*
  * Does not block, and has room for a burst. One of AF_PACKET leaves out the

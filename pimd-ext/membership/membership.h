@@ -134,6 +134,10 @@ void membership_receive(struct membership_interface *iface,
 void membership_receive_ip(struct membership_interface *iface,
 			   const uint8_t *bytes, size_t length);
 
+/* Counts messages that were lost because their queue was full. */
+void membership_count_overflows(struct membership_interface *iface,
+				unsigned int messages);
+
 /* Forgets what hosts have reported. ADDR_ANY matches all. */
 void membership_clear(struct membership_interface *iface, struct addr source,
 		      struct addr group);

@@ -91,3 +91,10 @@ void membership_receive_ip(struct membership_interface *iface,
 	else
 		membership_receive(iface, &packet);
 }
+
+void membership_count_overflows(struct membership_interface *iface,
+				unsigned int messages)
+{
+	iface->statistics.overflows += messages;
+	iface->membership->statistics.overflows += messages;
+}

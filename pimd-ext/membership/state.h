@@ -45,6 +45,7 @@ struct membership_statistics {
 	uint64_t refused[REFUSED_COUNT];
 	uint64_t suppress_flags_received;
 	uint64_t send_failures;
+	uint64_t overflows;
 };
 
 struct membership_totals {

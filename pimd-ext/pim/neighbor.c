@@ -159,11 +159,13 @@ static void set_secondaries(struct pim_neighbor *neighbor,
 		    !addr_equal(list[count], neighbor->address))
 			count++;
 
-	if (pim_next_address(cursor, &excess))
+	if (pim_next_address(cursor, &excess)) {
+		pim_count(neighbor->iface->pim, neighbor->iface, refused);
 		pim_warn(
 			neighbor->iface->pim,
 			"PIM neighbor %s lists more than %d addresses; the rest cannot be next hops",
 			addr_str(neighbor->address), MAX_SECONDARIES);
+	}
 
 	size = count * sizeof(*list);
 	if (count == neighbor->secondary_count &&
