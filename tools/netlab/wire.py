@@ -19,7 +19,7 @@ ASSERT = 5
 ALL_PIM_ROUTERS = {4: "224.0.0.13", 6: "ff02::d"}
 ALL_IGMPV3_ROUTERS = "224.0.0.22"
 
-_ROUTER_ALERT = b"\x94\x04\0\0"
+ROUTER_ALERT = b"\x94\x04\0\0"
 _WILDCARD = 2
 _RPT = 1
 _NULL_REGISTER = 0x40
@@ -68,7 +68,7 @@ def inject(interface: Interface, destination: str, protocol: int,
         sock.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_LOOP, 0)
         if protocol == socket.IPPROTO_IGMP:
             sock.setsockopt(socket.IPPROTO_IP, socket.IP_OPTIONS,
-                            _ROUTER_ALERT)
+                            ROUTER_ALERT)
         for message in messages:
             sock.sendto(message, (destination, 0))
 
