@@ -10,6 +10,7 @@
 #include "lib/io/internal.h"
 #include "lib/io/loop.h"
 #include "lib/mgmt/mgmt.h"
+#include "lib/mgmt/reply.h"
 #include "lib/mrib/mrib.h"
 #include "lib/policy/lookup.h"
 
@@ -52,6 +53,7 @@ static void terminate(void)
 {
 	zlog_notice("Terminating on signal");
 	frr_early_fini();
+	replies_abandon();
 	self->stop();
 	mrib_stop();
 	zebra_disconnect();

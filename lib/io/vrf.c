@@ -47,6 +47,17 @@ const struct live_vrf *live_vrf_next(const struct live_vrf *vrf)
 				   : live_vrfs_const_next(&others, vrf);
 }
 
+const struct live_vrf *live_vrf_after(const char *name)
+{
+	const struct live_vrf *vrf = live_vrf_named(name);
+	struct live_vrf key;
+
+	if (vrf)
+		return live_vrf_next(vrf);
+	strlcpy(key.name, name, sizeof(key.name));
+	return live_vrfs_find_gteq(&others, &key);
+}
+
 bool live_vrf_has_interface(const struct live_vrf *vrf, const char *name)
 {
 	const struct live_vrf *other;

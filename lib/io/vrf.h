@@ -31,6 +31,8 @@ const struct live_vrf *live_vrf_named(const char *name);
 
 /* The default VRF comes first, and then the others by name. */
 const struct live_vrf *live_vrf_next(const struct live_vrf *vrf);
+/* In the same order; there need be no VRF of that name. */
+const struct live_vrf *live_vrf_after(const char *name);
 
 #define live_vrf_each(vrf)                                                     \
 	for (const struct live_vrf *(vrf) = live_vrf_default(); (vrf);         \

@@ -146,6 +146,10 @@ int vrf_blocks_write(struct vty *vty);
 /* Makes the commands that take "vrf NAME$vrf" run as show.h describes. */
 void vrf_commands_init(void);
 /* Takes @json over. During "vrf all", it is merged with that of other VRFs. */
+/* Until the command returns, or else until it is called with NULL. */
+void command_enter_vrf(const struct live_vrf *vrf);
+/* The command that is running serves "vrf all" in this one call. */
+void command_covers_all_vrfs(void);
 void command_print_json(struct vty *vty, struct json_object *json);
 
 /* filters.c, show_yang.c, debug.c */

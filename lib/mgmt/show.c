@@ -6,28 +6,11 @@
 
 #include "lib/base/mtype.h"
 #include "lib/mgmt/internal.h"
-#include "lib/mgmt/show.h"
+#include "lib/mgmt/show_internal.h"
 
 DEFINE_MTYPE_STATIC(MCAST, SHOW, "Show table");
 
-#define MAX_COLUMNS 128
 #define COLUMN_GAP 2
-
-struct show {
-	struct vty *vty;
-	const struct show_column *columns;
-	enum show_style style;
-	const char *vrf;
-	size_t row_count;
-
-	struct json_object *json;
-
-	/* A table's cells, each ending in a NUL, until the widths are known. */
-	char *cells;
-	size_t cells_length;
-	size_t cells_capacity;
-	size_t widths[MAX_COLUMNS];
-};
 
 /* Room for the text of any value but a string. */
 struct scratch {
@@ -231,7 +214,7 @@ static void add_table_row(struct show *show, const void *row)
 				 cell_text(column, row, &scratch));
 }
 
-static void print_table(const struct show *show)
+void show_print_table(const struct show *show)
 {
 	for (size_t at = 0; at < show->cells_length;) {
 		size_t padding = 0;
@@ -268,11 +251,6 @@ static void print_paragraph(const struct show *show, const void *row)
 				cell_text(column, row, &scratch));
 }
 
-static bool is_all(const char *vrf)
-{
-	return vrf && !strcmp(vrf, "all");
-}
-
 struct show *show_begin(struct vty *vty, const struct show_column *columns,
 			const char *vrf, enum show_style style)
 {
@@ -285,7 +263,7 @@ struct show *show_begin(struct vty *vty, const struct show_column *columns,
 
 	if (style == SHOW_JSON)
 		show->json = json_object_new_object();
-	else if (is_all(vrf))
+	else if (vrf_word_is_all(vrf))
 		vty_out(vty, "VRF: %s\n", command_vrf()->name);
 
 	each_column (column, show) {
@@ -312,25 +290,30 @@ struct json_object *show_json(struct show *show)
 	return show->json;
 }
 
-static struct json_object *whole_json(const struct show *show)
+struct json_object *show_whole_json(const struct show *show, const char *vrf)
 {
 	struct json_object *whole;
 
-	if (!is_all(show->vrf))
+	if (!vrf_word_is_all(show->vrf))
 		return show->json;
 	whole = json_object_new_object();
-	json_object_object_add(whole, command_vrf()->name, show->json);
+	json_object_object_add(whole, vrf, show->json);
 	return whole;
+}
+
+void show_free(struct show *show)
+{
+	XFREE(MTYPE_SHOW, show->cells);
+	XFREE(MTYPE_SHOW, show);
 }
 
 int show_end(struct show *show)
 {
 	if (show->style == SHOW_JSON)
-		command_print_json(show->vty, whole_json(show));
+		command_print_json(show->vty,
+				   show_whole_json(show, command_vrf()->name));
 	else
-		print_table(show);
-
-	XFREE(MTYPE_SHOW, show->cells);
-	XFREE(MTYPE_SHOW, show);
+		show_print_table(show);
+	show_free(show);
 	return CMD_SUCCESS;
 }

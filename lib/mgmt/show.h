@@ -127,4 +127,25 @@ struct json_object *show_json(struct show *show);
 /* Prints, frees, and returns the command's result. */
 int show_end(struct show *show);
 
+/* A table that can be too long for one turn of the event loop. */
+struct show_walk {
+	const struct show_column *columns;
+	/*
+	 * Adds the rows of command_vrf()'s next entry and moves the cursor past
+	 * it, or returns false. Anything may change between two calls.
+	 */
+	bool (*step)(struct show *show, void *cursor);
+	/* Is copied, anew for each VRF. */
+	const void *cursor;
+	size_t cursor_size;
+};
+
+/*
+ * Prints it as the reader takes it, and returns the command's result. If the
+ * JSON's first level is an address, the walk must be in that order and an entry
+ * must be a whole member of the second level. Other JSON is printed at the end.
+ */
+int show_walk(struct vty *vty, const struct show_walk *walk, const char *vrf,
+	      enum show_style style);
+
 #endif

@@ -124,6 +124,16 @@ const struct live_vrf *command_vrf(void)
 	return scope.vrf ? scope.vrf : live_vrf_default();
 }
 
+void command_enter_vrf(const struct live_vrf *vrf)
+{
+	scope.vrf = vrf;
+}
+
+void command_covers_all_vrfs(void)
+{
+	scope.all = false;
+}
+
 void command_print_json(struct vty *vty, struct json_object *json)
 {
 	if (!scope.all) {
@@ -145,9 +155,13 @@ static int run_in_all(const struct cmd_element *self, struct vty *vty, int argc,
 
 	scope.all = true;
 	live_vrf_each (vrf) {
+		int status;
+
 		scope.vrf = vrf;
-		if (command_original(self)(self, vty, argc, argv) ==
-		    CMD_SUCCESS)
+		status = command_original(self)(self, vty, argc, argv);
+		if (!scope.all)
+			return status;
+		if (status == CMD_SUCCESS)
 			result = CMD_SUCCESS;
 	}
 	if (scope.json)

@@ -71,36 +71,67 @@ bool route_filter_parse(struct route_filter *filter, struct vty *vty,
 	return true;
 }
 
-static void add_group(struct show *show, const struct route_view *view,
-		      struct pim_group *group, struct addr source)
-{
-	struct pim_route *route;
+struct route_cursor {
+	int family;
+	const struct route_view *view;
+	struct route_filter filter;
+	/* The last route seen; at first, the filter's group. */
+	struct route_filter at;
+	bool started;
+};
 
-	if (addr_is_any(source) && pim_route_exists(&group->star))
-		view->add_rows(show, &group->star);
-	frr_each (pim_sources, &group->sources, route)
-		if (addr_is_any(source) || addr_equal(source, route->source))
-			view->add_rows(show, route);
+static const struct pim_route *next_route(struct route_cursor *cursor)
+{
+	struct pim *pim = router_get(command_vrf()->name, cursor->family)->pim;
+	const struct pim_route *star =
+		cursor->started
+			? NULL
+			: pim_route_find(pim, ADDR_ANY, cursor->at.group);
+
+	cursor->started = true;
+	return star
+		       ?: pim_route_after(pim, cursor->at.source,
+					  cursor->at.group);
+}
+
+static bool lets_through(struct addr filter, struct addr address)
+{
+	return addr_is_any(filter) || addr_equal(filter, address);
+}
+
+static bool add_next_route(struct show *show, void *position)
+{
+	struct route_cursor *cursor = position;
+	const struct pim_route *route = next_route(cursor);
+
+	if (!route ||
+	    !lets_through(cursor->filter.group, route->group->address))
+		return false;
+	cursor->at = (struct route_filter){ route->source,
+					    route->group->address };
+	if (lets_through(cursor->filter.source, route->source))
+		cursor->view->add_rows(show, route);
+	return true;
 }
 
 int route_view_show(struct vty *vty, const struct route_view *views,
 		    const char *name, struct pim *pim, const char *vrf,
 		    const struct route_filter *filter, bool json)
 {
-	const struct route_view *view = views;
-	struct pim_group *only = pim_group_find(pim, filter->group);
-	struct show *show;
-	struct pim_group *group;
+	struct route_cursor cursor = {
+		.family = pim->family,
+		.view = views,
+		.filter = *filter,
+		.at.group = filter->group,
+	};
 
-	while (strcmp(view->name, name) != 0)
-		view++;
-	show = show_begin(vty, view->columns, vrf, show_style(json, false));
-	if (addr_is_any(filter->group))
-		frr_each (pim_groups, &pim->groups, group)
-			add_group(show, view, group, filter->source);
-	else if (only)
-		add_group(show, view, only, filter->source);
-	return show_end(show);
+	while (strcmp(cursor.view->name, name) != 0)
+		cursor.view++;
+	return show_walk(vty,
+			 &(struct show_walk){ cursor.view->columns,
+					      add_next_route, &cursor,
+					      sizeof(cursor) },
+			 vrf, show_style(json, false));
 }
 
 const char *slot_label(const struct pim *pim, slot_t slot, const char *none)
