@@ -89,3 +89,20 @@ bool policy_permits_source(const struct policy *policy, struct addr source,
 {
 	return permits(policy, source, source, group);
 }
+
+bool policy_permits_range(const struct policy *policy,
+			  const struct prefix *range)
+{
+	struct policy_pattern whole = policy_pattern_from_prefix(range);
+	struct addr first = whole.value, last = first;
+
+	if (!policy)
+		return true;
+	for (int word = addr_is_v4(first) ? 3 : 0; word < 4; word++)
+		last.words[word] |= ~whole.mask.words[word];
+	for (size_t i = 0; i < policy->rule_count; i++)
+		if (rule_matches(&policy->rules[i], first, ADDR_ANY, first) &&
+		    rule_matches(&policy->rules[i], last, ADDR_ANY, last))
+			return policy->rules[i].permit;
+	return false;
+}

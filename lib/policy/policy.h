@@ -50,6 +50,10 @@ bool policy_permits_group(const struct policy *policy, struct addr source,
 bool policy_permits_source(const struct policy *policy, struct addr source,
 			   struct addr group);
 
+/* For a range of groups as a whole: rules for a part of it do not count. */
+bool policy_permits_range(const struct policy *policy,
+			  const struct prefix *range);
+
 /* The rule that decides policy_permits_group(), or NULL. */
 const struct policy_rule *policy_match_group(const struct policy *policy,
 					     struct addr source,

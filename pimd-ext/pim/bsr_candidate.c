@@ -62,12 +62,10 @@ static const struct prefix *share_of(struct pim_zone *zone,
 
 static bool is_zone_border(struct pim_zone *zone)
 {
-	struct addr group = addr_from_prefix(&zone->scope);
 	struct pim_iface *iface;
 
 	frr_each (pim_ifaces, &zone->pim->ifaces, iface)
-		if (!policy_permits_group(iface->config.boundary, ADDR_ANY,
-					  group))
+		if (!policy_permits_range(iface->config.boundary, &zone->scope))
 			return true;
 	return false;
 }

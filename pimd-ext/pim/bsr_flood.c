@@ -97,10 +97,10 @@ static void store(struct pim_zone *zone, const uint8_t *bytes, size_t length)
 	pim_rp_set_store(zone, &fragment->message);
 }
 
+/* RFC 5059 3.4: the border of a nested zone lets the wider one through. */
 static bool bounds(const struct policy *boundary, const struct prefix *scope)
 {
-	return scope->family && !policy_permits_group(boundary, ADDR_ANY,
-						      addr_from_prefix(scope));
+	return scope->family && !policy_permits_range(boundary, scope);
 }
 
 static bool may_enter(const struct pim_iface *iface, const struct prefix *scope)

@@ -363,6 +363,9 @@ void pim_bsr_clear(struct pim *pim)
 	struct pim_zone *zone;
 
 	frr_each (pim_zones, &pim->bsr.zones, zone) {
+		/* We would come back with only a part of the set. */
+		if (zone->state == PIM_ZONE_ELECTED)
+			continue;
 		accept_any(zone);
 		pim_rp_set_forget(zone);
 		zone->has_accepted = false;

@@ -137,7 +137,7 @@ void pim_configure(struct pim *pim, const struct pim_config *config);
 /* Forgets Joins, Asserts and flows, and keeps neighbours and members. */
 void pim_clear_routes(struct pim *pim);
 
-/* Forgets every BSR and what it has said. */
+/* Forgets every other BSR and what it has said. */
 void pim_bsr_clear(struct pim *pim);
 
 bool pim_is_ssm(const struct pim *pim, struct addr group);

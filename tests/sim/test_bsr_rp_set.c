@@ -148,6 +148,20 @@ static void a_boundary_confines_a_zone_but_not_the_domain(struct rig *rig)
 	sim_router_stop(rig->router);
 }
 
+/* The narrower range begins at the same address. */
+static void a_nested_boundary_lets_the_zone_through(struct rig *rig)
+{
+	const struct policy *boundary =
+		sim_policy(false, parse(rig->sim, "239.1.0.0/24", "ff0e::/32"));
+
+	sim_port(rig->router, rig->up)->pim_config.boundary = boundary;
+	sim_port(rig->router, rig->down)->pim_config.boundary = boundary;
+	sim_router_configure(rig->router);
+	announce_in_zone(rig, 2);
+	assert_int_equal(rig_sent(rig, rig->down), 1);
+	sim_router_stop(rig->router);
+}
+
 static void fill_the_limit(struct rig *rig, bool scoped)
 {
 	rig->router->config.max_bsr_mappings = 10;
@@ -276,6 +290,17 @@ static void an_offer_is_announced_at_once_until_it_lapses(struct rig *rig)
 		    !record.rp_count);
 	sim_run(rig->sim, SECONDS(60));
 	assert_int_equal(last_announced(rig).range.prefix.family, AF_UNSPEC);
+}
+
+/* The candidates would notice nothing, and be slow to repeat their offers. */
+static void clearing_leaves_a_bsr_its_offers(struct rig *rig)
+{
+	be_elected(rig);
+	advertise(rig, 1, 150, NULL, 0);
+	pim_bsr_clear(rig->router->pim);
+	sim_run(rig->sim, SECONDS(70));
+	assert_int_equal(last_announced(rig).rp_count, 1);
+	assert_int_equal(learnt_count(rig->router), 1);
 }
 
 static void offers_can_be_withdrawn_filtered_and_limited(struct rig *rig)
@@ -424,6 +449,41 @@ static void a_wide_offer_is_cut_to_fit_a_zone(struct rig *rig)
 	assert_false(offered.admin_scope);
 }
 
+static void a_zone_border_says_so_in_its_offers(struct rig *rig)
+{
+	struct sim_port *port = sim_port(rig->router, rig->down);
+	struct pim_group_range offered;
+	struct pim_list_cursor ranges;
+
+	port->pim_config.boundary = sim_policy(false, zone(rig).prefix);
+	offer(rig, rig->router->address);
+	announce_in_zone(rig, 1);
+	sim_run(rig->sim, SECONDS(10));
+	ranges = last_advertisement(rig)->pim.advertisement.ranges;
+	assert_true(pim_next_range(&ranges, &offered));
+	assert_true(offered.admin_scope);
+	sim_router_stop(rig->router);
+}
+
+static void a_range_is_announced_in_one_mode(struct rig *rig)
+{
+	struct pim_group_range offered = range(rig, 1);
+	struct pim_bootstrap_record record;
+	struct pim_bootstrap_rp rp;
+
+	be_elected(rig);
+	for (unsigned int number = 1; number <= 3; number++) {
+		offered.bidirectional = number == 2;
+		advertise(rig, number, 150, &offered, 1);
+	}
+	sim_run(rig->sim, SECONDS(11));
+	record = last_announced(rig);
+	assert_true(record.range.bidirectional);
+	assert_int_equal(record.rp_count, 1);
+	assert_true(pim_next_rp(&record.rps, &rp));
+	assert_addr_equal(rp.address, rig_rp(rig->sim, 2));
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -433,6 +493,7 @@ int main(void)
 		RIG_TEST(the_limit_keeps_what_is_known),
 		RIG_TEST(a_zone_has_its_own_bsr_and_is_forgotten),
 		RIG_TEST(a_boundary_confines_a_zone_but_not_the_domain),
+		RIG_TEST(a_nested_boundary_lets_the_zone_through),
 		RIG_TEST(a_former_bsr_yields_at_the_limit),
 		RIG_TEST(a_zone_yields_to_the_domain_at_the_limit),
 		RIG_TEST_IN(a_zone_outside_the_scoped_block_is_refused, AF_INET,
@@ -442,12 +503,15 @@ int main(void)
 		/* IPv6 has 16 scopes in all. */
 		RIG_TEST_IN(zones_are_limited, AF_INET, "_ipv4"),
 		RIG_TEST(an_offer_is_announced_at_once_until_it_lapses),
+		RIG_TEST(clearing_leaves_a_bsr_its_offers),
 		RIG_TEST(offers_can_be_withdrawn_filtered_and_limited),
 		RIG_TEST(a_large_set_crosses_the_domain),
 		RIG_TEST(a_large_set_crosses_a_zone),
 		RIG_TEST(a_candidate_hurries_for_a_new_bsr_and_says_goodbye),
 		RIG_TEST(a_lost_address_is_withdrawn_from_another),
 		RIG_TEST(a_wide_offer_is_cut_to_fit_a_zone),
+		RIG_TEST(a_zone_border_says_so_in_its_offers),
+		RIG_TEST(a_range_is_announced_in_one_mode),
 	};
 
 	return SIM_RUN(tests);

@@ -87,6 +87,27 @@ static void each_criterion_decides_in_turn(struct rig *rig)
 	assert_rp(rig->router, sim_ssm_group(sim, 1), ADDR_ANY);
 }
 
+/* The hash has 31 bits, so it cannot tell these two apart. */
+static void equal_hashes_leave_it_to_the_address(struct rig *rig)
+{
+	struct addr rps[] = { parse("10.0.0.1"), parse("138.0.0.1") };
+
+	for (unsigned int range = 0; range < 2; range++) {
+		rig_begin(rig, rig->x, 1);
+		pim_encode_record(&rig->out, &(struct pim_bootstrap_record){
+						     .range.prefix = rig_range(
+							     rig->sim, range),
+						     .rp_count = 2,
+						     .fragment_rp_count = 2 });
+		for (unsigned int i = 0; i < 2; i++)
+			pim_encode_rp(&rig->out,
+				      &(struct pim_bootstrap_rp){
+					      rps[i ^ range], 150, 1 });
+		rig_send(rig, rig->upper);
+		assert_rp(rig->router, rig_group(rig->sim, range), rps[1]);
+	}
+}
+
 /* source - first - left | right - last - receiver */
 struct diamond {
 	struct sim_router *first, *left, *right, *last;
@@ -302,6 +323,46 @@ static void a_source_beside_an_anycast_rp_reaches_the_other(struct sim *sim)
 	expect_delivery(&net, SECONDS(1));
 }
 
+/* RFC 4610 4: the copies of Null-Registers keep the source known. */
+static void a_late_receiver_finds_a_source_of_the_other_rp(struct sim *sim)
+{
+	struct diamond net = diamond_new(sim);
+	struct pim_anycast_rp set[2];
+
+	share_address(&net, set);
+	sim_flow_start(sim_flow(net.source, sim_group(sim, 1)), 200);
+	sim_run(sim, SECONDS(600));
+	sim_join(net.receiver, sim_group(sim, 1));
+	expect_delivery(&net, SECONDS(1));
+	assert_null(pim_route_find(net.left->pim, ADDR_ANY, sim_group(sim, 1)));
+}
+
+/* RFC 4610 5.1: right learns of the source from a copy, and tells the world. */
+static void an_anycast_set_trades_sources_by_msdp(struct sim *sim)
+{
+	struct diamond net = diamond_new(sim);
+	struct sim_router *abroad = sim_router(sim, "abroad");
+	struct sim_host *far = sim_host(sim_stub(abroad), "far");
+	struct sim_flow *out = sim_flow(net.source, sim_group(sim, 1));
+	struct sim_flow *in = sim_flow(far, sim_group(sim, 2));
+	struct pim_anycast_rp set[2];
+
+	sim_connect(net.right, abroad);
+	share_address(&net, set);
+	sim_router_set_rp(abroad, abroad->address);
+	sim_msdp_peer(net.right, abroad);
+	sim_flow_start(out, 200);
+	sim_flow_start(in, 200);
+	sim_run(sim, SECONDS(600));
+
+	sim_join(far, out->group);
+	sim_join(net.receiver, in->group);
+	sim_run(sim, SECONDS(1));
+	sim_measure(sim, SECONDS(400));
+	assert_delivered(far, out);
+	assert_delivered(net.receiver, in);
+}
+
 static void a_copy_keeps_the_ttl_and_is_not_copied(struct sim *sim)
 {
 	struct diamond net = diamond_new(sim);
@@ -400,10 +461,14 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(the_hash_has_known_values),
 		RIG_TEST(each_criterion_decides_in_turn),
+		RIG_TEST_IN(equal_hashes_leave_it_to_the_address, AF_INET,
+			    "_ipv4"),
 		SIM_TEST(a_backup_serves_only_if_asked_to),
 		SIM_TEST(groups_are_shared_and_outlive_their_rp_and_bsr),
 		SIM_TEST(anycast_rps_share_sources_and_take_over),
 		SIM_TEST(a_source_beside_an_anycast_rp_reaches_the_other),
+		SIM_TEST(a_late_receiver_finds_a_source_of_the_other_rp),
+		SIM_TEST_IPV4(an_anycast_set_trades_sources_by_msdp),
 		SIM_TEST(a_copy_keeps_the_ttl_and_is_not_copied),
 		RIG_TEST_IN(only_valid_groups_embed_an_rp, AF_INET6, "_ipv6"),
 		SIM_TEST_IPV6(embedded_rps_deliver_up_to_their_limit),
