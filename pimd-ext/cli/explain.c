@@ -95,6 +95,18 @@ static bool explain_group(struct inquiry *inquiry)
 							      : "ff05::/16");
 }
 
+static bool explain_source(struct inquiry *inquiry)
+{
+	if (!addr_is_link_local(inquiry->source))
+		return true;
+	explain_problem(
+		inquiry, "link-local-source",
+		"%s is a link-local address, whose packets no router forwards.",
+		addr_str(inquiry->source));
+	return explain_remedy(inquiry,
+			      "Bind the sender to a routable address.");
+}
+
 /* Of several, one that is sending is of most interest. */
 static void choose_source(struct inquiry *inquiry)
 {
@@ -159,7 +171,7 @@ static bool inquire(struct inquiry *inquiry)
 		inquiry->source_port = port_of_source(inquiry);
 	}
 
-	if (!explain_group(inquiry))
+	if (!explain_group(inquiry) || !explain_source(inquiry))
 		return false;
 	if (is_static_alone(inquiry))
 		return explain_static_route(inquiry);

@@ -195,6 +195,11 @@ static bool blame_absence(struct inquiry *inquiry)
 	frr_each (ports_const, &inquiry->router->ports, port)
 		if (port->fault)
 			return explain_unusable(inquiry, port);
+	frr_each (ports_const, &inquiry->router->ports, port)
+		if (port_is_shown(port, NULL) && port_problem(port))
+			explain_step(inquiry, "receivers",
+				     "Receivers on %s cannot be heard: %s.",
+				     port->link.name, port_problem(port));
 	if (pim_routes_are_full(pim) && !inquiry->sg)
 		return explain_route_limit(inquiry, "Joins for more");
 	explain_problem(inquiry, "no-receiver",

@@ -13,6 +13,62 @@ static bool is_joined(const struct pim_route *route)
 	return route && route->joined;
 }
 
+static bool blame_embedding(struct inquiry *inquiry)
+{
+	const struct pim_config *config = &inquiry->pim->config;
+	const struct policy *policy = config->embedded_rp_policy;
+	struct addr rp = pim_rp_embedded_in(inquiry->group);
+
+	if (!config->embedded_rp) {
+		explain_problem(
+			inquiry, "no-rp",
+			"%s embeds the RP %s, but such RPs are not in use.",
+			addr_str(inquiry->group), addr_str(rp));
+		return explain_remedy(
+			inquiry,
+			"Configure \"ipv6 pim embedded-rp\" on every router.");
+	}
+	if (!policy_permits_group(policy, ADDR_ANY, inquiry->group)) {
+		explain_problem(
+			inquiry, "denied",
+			"The policy %s denies the group its embedded RP, %s.",
+			policy->name, addr_str(rp));
+		return explain_remedy(inquiry, "Permit it in that policy.");
+	}
+	explain_problem(
+		inquiry, "over-limit",
+		"The router has its limit of %u embedded RPs, and refuses %s.",
+		config->max_embedded_rps, addr_str(rp));
+	return explain_remedy(inquiry,
+			      "Raise it with \"ipv6 pim embedded-rp limit\".");
+}
+
+static bool blame_mappings(struct inquiry *inquiry,
+			   const struct pim_mapping *mapping)
+{
+	const struct pim *pim = inquiry->pim;
+	uint32_t limit = pim->config.max_bsr_mappings;
+
+	if (!mapping && pim->mapping_counts[PIM_ORIGIN_BSR] >= limit) {
+		explain_problem(
+			inquiry, "over-limit",
+			"%s has no RP, and the router has its limit of %u mappings from BSRs.",
+			addr_str(inquiry->group), limit);
+		return explain_remedy(
+			inquiry, "Raise it with \"%s pim bsr mapping-limit\".",
+			inquiry->af);
+	}
+	explain_problem(inquiry, "no-rp", "%s has no RP%s.",
+			addr_str(inquiry->group),
+			mapping && mapping->bidirectional
+				? ": the BSR says that it is a BIDIR group"
+				: "");
+	return explain_remedy(
+		inquiry,
+		"Give every router the same one, with \"%s pim rp ADDRESS\" or through a BSR.",
+		inquiry->af);
+}
+
 bool explain_rp(struct inquiry *inquiry)
 {
 	static const char *const origins[PIM_ORIGIN_COUNT] = {
@@ -45,13 +101,9 @@ bool explain_rp(struct inquiry *inquiry)
 			inquiry, "rp",
 			"%s has no RP, but this source is known without one.",
 			addr_str(inquiry->group));
-	explain_problem(
-		inquiry, "no-rp", "%s has no RP%s.", addr_str(inquiry->group),
-		mapping ? ": the BSR says that it is a BIDIR group" : "");
-	return explain_remedy(
-		inquiry,
-		"Give every router the same one, with \"%s pim rp ADDRESS\" or through a BSR.",
-		inquiry->af);
+	if (!addr_is_any(pim_rp_embedded_in(inquiry->group)))
+		return blame_embedding(inquiry);
+	return blame_mappings(inquiry, mapping);
 }
 
 const struct pim_route *explain_tree(const struct inquiry *inquiry)

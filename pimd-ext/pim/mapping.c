@@ -187,20 +187,15 @@ static const struct prefix embedded_groups = {
 	.u.val = { 0xff, 0x70 },
 };
 
-/* RFC 3956 4. ADDR_ANY if the group embeds no RP that could be used. */
-static struct addr embedded_rp(const struct pim *pim, struct addr group)
+struct addr pim_rp_embedded_in(struct addr group)
 {
 	struct prefix network = { .family = AF_INET6,
 				  .prefixlen = group.bytes[3] };
 	uint8_t interface_id = group.bytes[2] & 0x0f;
 	struct addr rp;
 
-	if (!pim->config.embedded_rp ||
-	    !addr_in_prefix(group, &embedded_groups) ||
-	    pim_is_ssm(pim, group) || !network.prefixlen ||
-	    network.prefixlen > 64 || !interface_id ||
-	    !policy_permits_group(pim->config.embedded_rp_policy, ADDR_ANY,
-				  group))
+	if (!addr_in_prefix(group, &embedded_groups) || !network.prefixlen ||
+	    network.prefixlen > 64 || !interface_id)
 		return ADDR_ANY;
 
 	memcpy(network.u.val, &group.bytes[4], 8);
@@ -211,6 +206,15 @@ static struct addr embedded_rp(const struct pim *pim, struct addr group)
 	    addr_is_link_local(rp))
 		return ADDR_ANY;
 	return rp;
+}
+
+static struct addr embedded_rp(const struct pim *pim, struct addr group)
+{
+	if (!pim->config.embedded_rp || pim_is_ssm(pim, group) ||
+	    !policy_permits_group(pim->config.embedded_rp_policy, ADDR_ANY,
+				  group))
+		return ADDR_ANY;
+	return pim_rp_embedded_in(group);
 }
 
 static struct pim_mapping *find_embedded(const struct pim *pim, struct addr rp)

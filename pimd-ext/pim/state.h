@@ -465,6 +465,9 @@ const struct pim_mapping *pim_mapping_for(const struct pim *pim,
 /* RP(G) by the present mappings, which a group follows shortly, or ADDR_ANY. */
 struct addr pim_rp_for(const struct pim *pim, struct addr group);
 
+/* RFC 3956 4. ADDR_ANY if the group embeds no valid RP. */
+struct addr pim_rp_embedded_in(struct addr group);
+
 /* 4.7.2 */
 uint32_t pim_rp_hash(struct addr group, uint8_t mask_length, struct addr rp);
 
