@@ -179,16 +179,30 @@ static void show_peer(struct show *show, const struct msdp_peer_state *peer)
 	show_row(show, &row);
 }
 
+static bool is_peer(struct addr address)
+{
+	struct msdp_peer_state peer = {};
+
+	while (msdp_next_peer(engine(), &peer))
+		if (addr_equal(peer.address, address))
+			return true;
+	return false;
+}
+
 DEFPY(show_ip_msdp_peer, show_ip_msdp_peer_cmd,
       "show ip msdp [vrf NAME$vrf] peer [<detail$detail|A.B.C.D$address>] [json$json]",
       SHOW_HELP "Peers\n" "In detail\n" "One peer, in detail\n" JSON_STR)
 {
 	bool detailed = detail || address_str;
-	struct show *show =
-		show_begin(vty, detailed ? peer_detail_columns : peer_columns,
-			   vrf, show_style(json, detailed));
 	struct msdp_peer_state peer = {};
+	struct show *show;
 
+	if (address_str && !json && !is_peer(addr_from_v4(address))) {
+		vty_out(vty, "%% %s is not an MSDP peer\n", address_str);
+		return CMD_WARNING;
+	}
+	show = show_begin(vty, detailed ? peer_detail_columns : peer_columns,
+			  vrf, show_style(json, detailed));
 	while (msdp_next_peer(engine(), &peer))
 		if (!address_str ||
 		    addr_equal(peer.address, addr_from_v4(address)))

@@ -44,17 +44,18 @@ DEFPY(clear_mroute, clear_mroute_cmd,
 DEFPY(clear_bsr, clear_bsr_cmd,
       "clear <ip|ipv6>$af pim [vrf NAME$vrf] bsr-data",
       CLEAR_STR AF_STR PIM_STR PIM_VRF_STR
-      "Forget every BSR, and the RPs that it has announced\n")
+      "Forget every other BSR, and the RPs that it has announced\n")
 {
 	pim_bsr_clear(pim_router_named(af)->pim);
 	return CMD_SUCCESS;
 }
 
 DEFUN(debug_pim, debug_pim_cmd,
-      "[no] debug <pim|pimv6> [<events|nht|packets [<hello|joins|register|assert>]>]",
+      "[no] debug <pim|pimv6> [<bsm|events|nht|packets [<hello|joins|register|assert>]>]",
       NO_STR DEBUG_STR
       "PIM for IPv4\n"
       "PIM for IPv6\n"
+      "Bootstrap messages and the offers of candidate RPs\n"
       "Interfaces, neighbors and RPs that come and go\n"
       "Unicast routes to sources and RPs\n"
       "Messages received and sent\n"

@@ -42,10 +42,10 @@ ALIAS_HIDDEN(missing_in_instance, missing_mlag_cmd,
 	     NO_STR IP_STR PIM_STR MISSING_STR MISSING_STR MISSING_STR)
 
 DEFUN_HIDDEN(missing_debug, missing_debug_cmd,
-	     "[no] debug <<pim|pimv6> <<bsm|mlag|packet-dump|static|trace|vxlan|zebra> [WORD]|nht <detail|rp>>|<mroute|mroute6> detail|igmp trace [detail]|mtrace|ssmpingd>",
+	     "[no] debug <<pim|pimv6> <<mlag|packet-dump|static|trace|vxlan|zebra> [WORD]|nht <detail|rp>>|<mroute|mroute6> detail|igmp trace [detail]|mtrace|ssmpingd>",
 	     NO_STR DEBUG_STR PIM_STR PIM_STR MISSING_STR MISSING_STR
 	     MISSING_STR MISSING_STR MISSING_STR MISSING_STR MISSING_STR
-	     MISSING_STR MISSING_STR MISSING_STR MISSING_STR MROUTE_STR
+	     MISSING_STR MISSING_STR MISSING_STR MROUTE_STR
 	     MROUTE_STR MISSING_STR MISSING_STR MISSING_STR MISSING_STR
 	     MISSING_STR MISSING_STR)
 {

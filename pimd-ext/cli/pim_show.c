@@ -64,8 +64,8 @@ bool route_filter_parse(struct route_filter *filter, struct vty *vty,
 	if (!second && addr_is_multicast(filter->source))
 		*filter = (struct route_filter){ .group = filter->source };
 	if (second && !addr_is_multicast(filter->group)) {
-		vty_out(vty, "%% %s is not a group; the source comes first\n",
-			second);
+		vty_out(vty, "%% %s is not a group%s\n", second,
+			first ? "; the source comes first" : "");
 		return false;
 	}
 	return true;

@@ -83,7 +83,7 @@ static void add_bootstrap_counters(struct show *show, struct router *router,
 }
 
 DEFPY(show_pim_traffic, show_pim_traffic_cmd,
-      "show <ip|ipv6>$af pim [vrf NAME$vrf] interface traffic [WORD$name] [json$json]",
+      "show <ip|ipv6>$af pim [vrf NAME$vrf] interface traffic [IFNAME$name] [json$json]",
       SHOW_PIM_STR
       "Interfaces\n"
       "The messages that they have received and sent\n"
@@ -107,7 +107,7 @@ DEFPY(show_pim_traffic, show_pim_traffic_cmd,
 }
 
 DEFPY(show_pim_statistics, show_pim_statistics_cmd,
-      "show <ip|ipv6>$af pim [vrf NAME$vrf] statistics [interface WORD$name] [json$json]",
+      "show <ip|ipv6>$af pim [vrf NAME$vrf] statistics [interface IFNAME$name] [json$json]",
       SHOW_PIM_STR
       "Messages received, sent and dropped\n"
       "On one interface\n"

@@ -145,7 +145,7 @@ DEFPY(show_pim_neighbor, show_pim_neighbor_cmd,
       SHOW_PIM_STR
       "Neighboring routers\n"
       "With all that their Hellos say\n"
-      "The same, for one interface or one neighbor's address\n" JSON_STR)
+      "One interface or one neighbor's address, in detail\n" JSON_STR)
 {
 	struct router *router = pim_router_named(af);
 	bool brief = !detail && !word;
@@ -501,11 +501,11 @@ static void add_detail(struct show *show, struct port *port)
 }
 
 DEFPY(show_pim_interface, show_pim_interface_cmd,
-      "show <ip|ipv6>$af pim [vrf NAME$vrf] interface [<detail$detail|WORD$name>] [json$json]",
+      "show <ip|ipv6>$af pim [vrf NAME$vrf] interface [<detail$detail|IFNAME$name>] [json$json]",
       SHOW_PIM_STR
       "Interfaces\n"
       "With their timers and settings\n"
-      "The same, for one interface\n" JSON_STR)
+      "One interface, in detail\n" JSON_STR)
 {
 	struct router *router = pim_router_named(af);
 	struct show *show;

@@ -423,14 +423,14 @@ DEFPY(show_pim_routes, show_pim_routes_cmd,
       "The Joins and Registers that we send\n"
       "Whether each route wants to join\n"
       "The neighbor that each route joins\n"
-      "The same, with the unicast route's metric\n"
+      "Each route's RPF neighbor and unicast metric\n"
       "The Joins and Prunes that we have received\n"
       "What the hosts on each interface want\n"
       "Why an interface is or is not among a route's outputs\n"
-      "Elections of a link's forwarder\n"
-      "Whether we would take part in one\n"
-      "Our metric in one\n"
-      "The winner's metric\n" ROUTE_FILTER_STR JSON_STR)
+      "Asserts, which elect a link's forwarder\n"
+      "Whether we would take part in an Assert\n"
+      "Our metric in each Assert\n"
+      "The metric of each Assert's winner\n" ROUTE_FILTER_STR JSON_STR)
 {
 	struct route_filter filter;
 

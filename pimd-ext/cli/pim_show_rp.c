@@ -6,6 +6,7 @@
 
 #include "pimd-ext/cli/pim_show_rp_clippy.c"
 
+#define ZONES_STR "For every scope zone\n"
 #define RP_SET_STR                                                             \
 	"The RPs that BSRs have announced\n"                                   \
 	"The last message of each BSR\n"
@@ -103,8 +104,7 @@ static bool mapping_covers(const struct pim_static_rp *rp,
 			   const struct prefix *groups)
 {
 	if (rp->policy)
-		return policy_permits_group(rp->policy, ADDR_ANY,
-					    addr_from_prefix(groups));
+		return policy_permits_range(rp->policy, groups);
 	return prefix_match(&rp->range, groups);
 }
 
@@ -183,6 +183,7 @@ struct zone_row {
 	msec_t last_seen;
 	msec_t timer;
 	struct pim_candidate_bsr candidacy;
+	bool lacks_address;
 };
 
 #define ZONE(...) SHOW_COLUMN(struct zone_row, __VA_ARGS__)
@@ -196,6 +197,8 @@ struct zone_row {
 		ZONE(last_seen, "Last BSM", "lastBsmSeen"),                    \
 		ZONE(timer, "Timer", "timer"),                                 \
 		ZONE(candidacy.address, "Our candidate", "candidate",          \
+		     .optional = true),                                        \
+		ZONE(lacks_address, "Not our address", "candidateIgnored",     \
 		     .optional = true)
 
 static const struct show_column bsr_columns[] = {
@@ -241,14 +244,17 @@ static void add_zone(struct show *show, struct pim_zone *zone)
 		.last_seen = last ? pim_age(pim, last->received) : MSEC_NEVER,
 		.timer = timer_remaining(pim->timers, &zone->timer),
 		.candidacy = zone->candidacy,
+		.lacks_address = zone->candidacy_rpf &&
+				 !zone->candidacy_rpf->route.local,
 	};
 
 	show_row(show, &row);
 }
 
+/* Without a form of its own, "bsr vrf NAME" would be short for bsrp-info. */
 DEFPY(show_pim_bsr, show_pim_bsr_cmd,
-      "show <ip|ipv6>$af pim [vrf NAME$vrf] bsr [zones$zones] [json$json]",
-      SHOW_PIM_STR BSR_STR "For every scope zone\n" JSON_STR)
+      "show <ip|ipv6>$af pim <vrf NAME$vrf bsr [zones$zones]|bsr [zones$zones] [vrf NAME$vrf]> [json$json]",
+      SHOW_PIM_STR BSR_STR ZONES_STR BSR_STR ZONES_STR PIM_VRF_STR JSON_STR)
 {
 	struct pim *pim = pim_router_named(af)->pim;
 	struct show *show = show_begin(vty, zones ? zone_columns : bsr_columns,

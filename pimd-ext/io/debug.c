@@ -12,6 +12,7 @@
 						 " packets register" },        \
 		[(offset) +                                                    \
 			DEBUG_ASSERTS] = { .name = pim " packets assert" },    \
+		[(offset) + DEBUG_BOOTSTRAPS] = { .name = pim " bsm" },        \
 		[(offset) + DEBUG_EVENTS] = { .name = pim " events" },         \
 		[(offset) + DEBUG_ROUTES] = { .name = pim " nht" },            \
 		[(offset) + DEBUG_KERNEL] = { .name = (mroute) }
@@ -23,18 +24,62 @@ struct debug_flag pim_debug_flags[2 * DEBUG_TOPIC_COUNT + 1] = {
 
 static bool is_traced(int family, const struct pim_packet *packet)
 {
-	static const enum debug_topic topics[] = {
-		[PIM_HELLO] = DEBUG_HELLOS,
-		[PIM_REGISTER] = DEBUG_REGISTERS,
-		[PIM_REGISTER_STOP] = DEBUG_REGISTERS,
-		[PIM_JOIN_PRUNE] = DEBUG_JOINS,
-		[PIM_BOOTSTRAP] = DEBUG_EVENTS,
-		[PIM_ASSERT] = DEBUG_ASSERTS,
-	};
-	size_t type = packet->length ? packet->bytes[0] & 0xf
-				     : PIM_TYPE_UNKNOWN;
+	switch (packet->length ? packet->bytes[0] & 0xf : PIM_TYPE_UNKNOWN) {
+	case PIM_HELLO:
+		return debugging(family, DEBUG_HELLOS);
+	case PIM_REGISTER:
+	case PIM_REGISTER_STOP:
+		return debugging(family, DEBUG_REGISTERS);
+	case PIM_JOIN_PRUNE:
+		return debugging(family, DEBUG_JOINS);
+	case PIM_ASSERT:
+		return debugging(family, DEBUG_ASSERTS);
+	case PIM_BOOTSTRAP:
+	case PIM_CANDIDATE_RP:
+		return debugging(family, DEBUG_BOOTSTRAPS);
+	default:
+		return false;
+	}
+}
 
-	return type < array_size(topics) && debugging(family, topics[type]);
+static void log_mapping(const struct pim_group_range *range,
+			const struct pim_bootstrap_rp *rp)
+{
+	zlog_debug("  RP %s for %pFX%s, priority %u, for %u s",
+		   addr_str(rp->address), &range->prefix,
+		   range->bidirectional ? " (BIDIR)" : "", rp->priority,
+		   rp->holdtime);
+}
+
+static void log_bootstrap(struct pim_bootstrap *message)
+{
+	const struct pim_bootstrap_header *header = &message->header;
+	struct pim_bootstrap_record record;
+	struct pim_bootstrap_rp rp;
+
+	zlog_debug("  BSR %s, priority %u, hash mask %u, tag %u%s",
+		   addr_str(header->bsr), header->priority,
+		   header->hash_mask_length, header->fragment_tag,
+		   header->no_forward ? ", not to be passed on" : "");
+	if (message->scope.family)
+		zlog_debug("  in the zone %pFX", &message->scope);
+	while (pim_next_record(&message->records, &record)) {
+		if (!record.rp_count)
+			zlog_debug("  no RP for %pFX", &record.range.prefix);
+		while (pim_next_rp(&record.rps, &rp))
+			log_mapping(&record.range, &rp);
+	}
+}
+
+static void log_advertisement(struct pim_advertisement *message)
+{
+	struct pim_group_range range = { .prefix = pim_all_groups(
+						 message->ranges.family) };
+
+	if (!message->range_count)
+		log_mapping(&range, &message->rp);
+	while (pim_next_range(&message->ranges, &range))
+		log_mapping(&range, &message->rp);
 }
 
 static void log_join_prune(struct pim_join_prune *message)
@@ -78,6 +123,10 @@ static void log_contents(struct pim_message *message)
 			   assertion->metric.metric);
 	else if (message->type == PIM_JOIN_PRUNE)
 		log_join_prune(&message->join_prune);
+	else if (message->type == PIM_BOOTSTRAP)
+		log_bootstrap(&message->bootstrap);
+	else if (message->type == PIM_CANDIDATE_RP)
+		log_advertisement(&message->advertisement);
 }
 
 void debug_message(int family, const char *verb, const struct link *link,

@@ -203,10 +203,19 @@ def test_help_and_completion(router):
     words = offered("configure", "interface lo", "ip pim ?")
     assert "designated router" in words["drpriority"]
     assert "active-active" not in words
+    assert "lo" in router.vtysh("show ip pim interface ?").split()
     assert router.vtysh("sh ip pim nei j").strip() == "{\n}"
     for name in "pimd", "msdpd":
         assert not re.search("docstring|syntax error",
                              router.daemons[name].log())
+
+
+@pytest.mark.parametrize("words, error", [
+    ("msdp peer 192.0.2.9", "192.0.2.9 is not an MSDP peer"),
+    ("pim group-type 192.0.2.9", "192.0.2.9 is not a group$")])
+def test_a_wrong_argument_is_named(shared_router, words, error):
+    with pytest.raises(CommandError, match=error):
+        shared_router.show(f"show ip {words}")
 
 
 def test_tab_and_question_mark_at_a_terminal(router):

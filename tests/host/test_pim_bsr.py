@@ -116,6 +116,40 @@ def test_the_election_shows(net, family):
         GROUPS[family]].items() >= {"priority": 192, "holdTime": 150}.items()
 
 
+def test_a_candidacy_with_anothers_address_says_so(net):
+    line = "ip pim bsr candidate-bsr source address 192.0.2.77"
+    net["c"].tune(line)
+    wait_for("the remark",
+             lambda: show(net["c"], 4, "bsr").get("candidateIgnored"))
+    net["c"].tune(f"no {line}")
+    assert "candidateIgnored" not in show(net["b"], 4, "bsr")
+
+
+def test_a_vrf_may_follow_bsr(net):
+    for words in "bsr vrf all", "vrf all bsr":
+        assert show(net["c"], 4, words)["default"]["priority"] == 200
+
+
+def test_debugging_logs_both_messages(net, family):
+    b, topic = net["b"], "pim" if family == 4 else "pimv6"
+    own = b.address(family)
+    b.vtysh(f"debug {topic} bsm")
+    # It has something new to offer.
+    b.tune(f"{ip_word(family)} pim bsr candidate-rp priority 191 "
+           f"source address {own} group {GROUPS[family]}")
+    for line in (f"Sent a PIM Candidate-RP-Advertisement from {own} ",
+                 f"BSR {net['a'].address(family)}, priority 200, "
+                 f"hash mask {HASH_BITS[family]}",
+                 f"in the zone {ZONE[family]}",
+                 f"RP {own} for {GROUPS[family]}, priority 191, for 150 s"):
+        wait_for(line, lambda: line in b.daemons["pimd"].log())
+    b.show(f"no debug {topic}")
+    b.tune(f"{ip_word(family)} pim bsr candidate-rp "
+           f"source address {own} group {GROUPS[family]}")
+    wait_for("the old priority", lambda: show(net["c"], family, "bsrp-info")[
+        GROUPS[family]][own]["Rp Priority"] == 192)
+
+
 def test_an_anycast_set_shows_who_can_be_reached(net):
     own, other, lost = net["c"].address(), net["a"].address(), "192.0.2.9"
     net["c"].configure(*(f"ip pim anycast-rp 192.0.2.8 {member}"
