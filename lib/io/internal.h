@@ -7,6 +7,7 @@
 #include "lib/io/zebra.h"
 
 struct stream;
+struct zclient;
 
 /* zebra.c */
 
@@ -14,6 +15,7 @@ struct stream;
 void zebra_send_tracking(vrf_id_t vrf, struct addr address, bool wanted);
 /* lookups_resume() follows once zebra has dealt with all that came before. */
 void zebra_send_marker(void);
+void zebra_marker_answered(void);
 void zebra_report_changed(struct interface *ifp);
 void zebra_report_removed(struct interface *ifp);
 void zebra_report_vrf(const struct live_vrf *vrf, bool exists);
@@ -42,6 +44,16 @@ void zebra_track(vrf_id_t vrf, struct addr address, bool wanted);
 void lookups_resume(void);
 /* For a connection that is gone. */
 void lookups_reset(void);
+
+/* tracking.c */
+
+void tracking_send(struct zclient *client, vrf_id_t vrf,
+		   const struct prefix *host, bool wanted);
+void tracking_send_marker(struct zclient *client);
+/* Drops what is unsent. */
+void tracking_reset(void);
+/* The answer that libfrr has read, and those that follow it. */
+void tracking_read(struct zclient *client, vrf_id_t vrf);
 
 /* route.c */
 

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
  * Neither libfrr nor zebra bounds its queue of requests, and the network can
- * name new addresses faster than zebra looks them up. So we ask in batches.
- * What waits for the next is no more than what is wanted at the moment.
+ * name new addresses faster than zebra looks them up. So we ask in rounds.
+ * What waits for the next is no more than what is wanted at the moment, and
+ * what zebra has yet to forget.
  */
 #include <zebra.h>
 
@@ -11,7 +12,9 @@
 
 DEFINE_MTYPE_STATIC(MCAST, LOOKUP, "Waiting route lookup");
 
-#define BATCH 1024
+#define ROUND_QUESTIONS 1024
+/* For each, zebra searches a list of all the addresses behind its route. */
+#define ROUND_CANCELLATIONS 64
 
 PREDECL_RBTREE_UNIQ(lookup_tree);
 PREDECL_DLIST(lookup_queue);
@@ -21,6 +24,8 @@ struct lookup {
 	struct lookup_queue_item in_queue;
 	vrf_id_t vrf;
 	struct addr address;
+	bool wanted;
+	bool known_to_zebra;
 };
 
 static int lookup_compare(const struct lookup *a, const struct lookup *b)
@@ -32,13 +37,21 @@ DECLARE_RBTREE_UNIQ(lookup_tree, struct lookup, in_tree, lookup_compare);
 DECLARE_DLIST(lookup_queue, struct lookup, in_queue);
 
 static struct lookup_tree_head tree = INIT_RBTREE_UNIQ(tree);
-static struct lookup_queue_head queue = INIT_DLIST(queue);
-static unsigned int asked;
+static struct lookup_queue_head questions = INIT_DLIST(questions);
+static struct lookup_queue_head cancellations = INIT_DLIST(cancellations);
+
+/* In this round. */
+static unsigned int asked, cancelled;
+
+static struct lookup_queue_head *queue_of(const struct lookup *lookup)
+{
+	return lookup->wanted ? &questions : &cancellations;
+}
 
 static void lookup_free(struct lookup *lookup)
 {
 	lookup_tree_del(&tree, lookup);
-	lookup_queue_del(&queue, lookup);
+	lookup_queue_del(queue_of(lookup), lookup);
 	XFREE(MTYPE_LOOKUP, lookup);
 }
 
@@ -48,51 +61,69 @@ static void postpone(const struct lookup *key)
 
 	*lookup = *key;
 	lookup_tree_add(&tree, lookup);
-	lookup_queue_add_tail(&queue, lookup);
+	lookup_queue_add_tail(queue_of(lookup), lookup);
 }
 
-static void ask(const struct lookup *lookup)
+static bool round_is_full(void)
 {
-	zebra_send_tracking(lookup->vrf, lookup->address, true);
-	if (++asked == BATCH)
-		zebra_send_marker();
+	return asked >= ROUND_QUESTIONS || cancelled >= ROUND_CANCELLATIONS;
+}
+
+static void send_lookup(const struct lookup *lookup)
+{
+	zebra_send_tracking(lookup->vrf, lookup->address, lookup->wanted);
+	if (lookup->wanted)
+		asked++;
+	else
+		cancelled++;
+}
+
+static void send_some(struct lookup_queue_head *queue, unsigned int count)
+{
+	struct lookup *lookup;
+
+	while (count-- && (lookup = lookup_queue_first(queue))) {
+		send_lookup(lookup);
+		lookup_free(lookup);
+	}
 }
 
 void zebra_track(vrf_id_t vrf, struct addr address, bool wanted)
 {
-	struct lookup key = { .vrf = vrf, .address = address };
+	struct lookup key = { .vrf = vrf,
+			      .address = address,
+			      .wanted = wanted };
 	struct lookup *waiting = lookup_tree_find(&tree, &key);
 
-	if (waiting) {
-		if (!wanted)
-			lookup_free(waiting);
-	} else if (!zebra_is_connected()) {
+	key.known_to_zebra = waiting ? waiting->known_to_zebra : !wanted;
+	if (waiting)
+		lookup_free(waiting);
+	if (!zebra_is_connected() || (!wanted && !key.known_to_zebra))
 		return;
-	} else if (!wanted) {
-		zebra_send_tracking(vrf, address, false);
-	} else if (asked < BATCH) {
-		ask(&key);
-	} else {
+	if (round_is_full()) {
 		postpone(&key);
+		return;
 	}
+	send_lookup(&key);
+	if (round_is_full())
+		zebra_send_marker();
 }
 
 void lookups_resume(void)
 {
-	struct lookup *lookup;
-
-	asked = 0;
-	while (asked < BATCH && (lookup = lookup_queue_first(&queue))) {
-		ask(lookup);
-		lookup_free(lookup);
-	}
+	asked = cancelled = 0;
+	send_some(&questions, ROUND_QUESTIONS);
+	/* They must keep up with the questions, or zebra's table would grow. */
+	send_some(&cancellations, MAX(ROUND_CANCELLATIONS, asked));
+	if (round_is_full())
+		zebra_send_marker();
 }
 
 void lookups_reset(void)
 {
 	struct lookup *lookup;
 
-	asked = 0;
-	while ((lookup = lookup_queue_first(&queue)))
+	asked = cancelled = 0;
+	while ((lookup = lookup_tree_first(&tree)))
 		lookup_free(lookup);
 }

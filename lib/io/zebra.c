@@ -21,11 +21,6 @@
 #define CHECK_INTERVAL SECONDS(1)
 #define RETRY_INTERVAL 200
 
-static const struct prefix marker = {
-	.family = AF_INET,
-	.prefixlen = IPV4_MAX_BITLEN,
-};
-
 static struct {
 	struct zclient *client;
 	/* The listing on the latest connection is complete. */
@@ -79,36 +74,24 @@ void zebra_report_vrf(const struct live_vrf *vrf, bool exists)
 			listener->vrf_removed(vrf);
 }
 
-static void send_tracking(vrf_id_t vrf, const struct prefix *host, bool wanted)
-{
-	int command = wanted ? ZEBRA_NEXTHOP_REGISTER
-			     : ZEBRA_NEXTHOP_UNREGISTER;
-
-	zclient_send_rnh(zebra.client, command, host, SAFI_UNICAST, false, true,
-			 vrf);
-}
-
 void zebra_send_tracking(vrf_id_t vrf, struct addr address, bool wanted)
 {
-	struct prefix host;
+	struct prefix host = addr_to_host_prefix(address);
 
-	if (!zebra_is_connected() || addr_is_any(address) ||
-	    !vrf_is_enabled(vrf_lookup_by_id(vrf)))
-		return;
-	host = addr_to_host_prefix(address);
-	send_tracking(vrf, &host, wanted);
+	if (zebra_is_connected() && !addr_is_any(address))
+		tracking_send(zebra.client, vrf, &host, wanted);
 }
 
 void zebra_send_marker(void)
 {
-	send_tracking(VRF_DEFAULT, &marker, true);
-	send_tracking(VRF_DEFAULT, &marker, false);
+	tracking_send_marker(zebra.client);
 }
 
 static void begin_listing(struct zclient *client)
 {
 	zebra.synchronized = false;
 	lookups_reset();
+	tracking_reset();
 	vrfs_mark_stale();
 	interfaces_mark_stale();
 	zebra_send_marker();
@@ -135,57 +118,17 @@ static void end_listing(void)
 			listener->connected();
 }
 
-static struct addr gateway_of(const struct zapi_nexthop *hop)
+void zebra_marker_answered(void)
 {
-	switch (hop->type) {
-	case NEXTHOP_TYPE_IPV4:
-	case NEXTHOP_TYPE_IPV4_IFINDEX:
-		return addr_from_v4(hop->gate.ipv4);
-	case NEXTHOP_TYPE_IPV6:
-	case NEXTHOP_TYPE_IPV6_IFINDEX:
-		return addr_from_v6(hop->gate.ipv6);
-	default:
-		return ADDR_ANY;
-	}
-}
-
-static void pass_route_on(vrf_id_t vrf, struct addr address,
-			  const struct zapi_route *answer)
-{
-	struct route_hop hops[MULTIPATH_NUM];
-	struct route route = {
-		.type = answer->type,
-		.distance = answer->distance,
-		.metric = answer->metric,
-		.prefix = answer->prefix,
-		.hops = hops,
-	};
-
-	for (size_t i = 0; i < answer->nexthop_num; i++) {
-		const struct zapi_nexthop *hop = &answer->nexthops[i];
-
-		if (hop->type != NEXTHOP_TYPE_BLACKHOLE && hop->ifindex)
-			hops[route.hop_count++] = (struct route_hop){
-				.ifindex = hop->ifindex,
-				.gateway = gateway_of(hop),
-			};
-	}
-	route_answered(vrf, address, &route);
+	if (zebra.synchronized)
+		lookups_resume();
+	else
+		end_listing();
 }
 
 static int read_route(ZAPI_CALLBACK_ARGS)
 {
-	struct zapi_route answer;
-	struct prefix host = {};
-
-	if (!zapi_nexthop_update_decode(zclient->ibuf, &host, &answer))
-		return -1;
-	if (!prefix_same(&host, &marker))
-		pass_route_on(vrf_id, addr_from_prefix(&host), &answer);
-	else if (!zebra.synchronized)
-		end_listing();
-	else
-		lookups_resume();
+	tracking_read(zclient, vrf_id);
 	return 0;
 }
 
@@ -308,6 +251,7 @@ void zebra_enable_bfd(void)
 void zebra_disconnect(void)
 {
 	lookups_reset();
+	tracking_reset();
 	if (zebra.client) {
 		zclient_stop(zebra.client);
 		zclient_free(zebra.client);

@@ -204,6 +204,15 @@ def test_lookups_wait_for_a_slow_zebra_and_can_be_called_off(net):
         "show ip nht").count("198.18.") == 3000 - 150)
     assert not allocations(pimd, "Waiting route lookup")
 
+    with halted(zebra):
+        pimd.command("clear ip mroute")
+        wait_for("the routes to go",
+                 lambda: not allocations(pimd, "PIM source"))
+        noisy.join_prune(sources[1500:1510])
+        wait_for("ten routes", lambda: allocations(pimd, "PIM source") == 10)
+    wait_for("zebra to forget all others", lambda: zebra.command(
+        "show ip nht").count("198.18.") == 10)
+
 
 def test_a_flood_of_sas_costs_no_session(star):
     relay, start = star.relay, time.monotonic()
