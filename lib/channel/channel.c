@@ -83,7 +83,7 @@ static void sweep(struct timer *timer)
 	struct fact *fact = fact_seek(&channel->heard, channel->sweep_key);
 
 	for (int left = SWEEP_SLICE; fact && left; left--) {
-		struct fact *next = fact_tree_next(&channel->heard, fact);
+		struct fact *next = fact_next(&channel->heard, fact->key);
 
 		if (fact->generation != channel->generation)
 			forget(channel, fact);
@@ -103,9 +103,7 @@ static void start_sweep(struct channel *channel)
 
 bool channel_group_is_wanted(const struct channel *channel, struct addr group)
 {
-	struct fact wanted = { .key = fact_key(addr_to_number(group), 0) };
-
-	return fact_tree_const_find(&channel->heard, &wanted);
+	return fact_find(&channel->heard, fact_key(addr_to_number(group), 0));
 }
 
 /* Sessions */
@@ -263,7 +261,6 @@ struct channel *channel_new(const struct channel_setup *setup)
 	channel->setup = *setup;
 	/* A successor with the same seed must not take the same numbers. */
 	channel->rng.state = setup->seed + timer_now(setup->timers);
-	fact_tree_init(&channel->heard);
 	speak_init(channel);
 	renew_session(channel);
 	return channel;
@@ -283,7 +280,7 @@ struct channel_status channel_status(const struct channel *channel)
 	struct channel_status status = channel->counters;
 
 	status.connected = timer_running(&channel->hold);
-	status.facts_stated = fact_tree_count(&channel->stated);
-	status.facts_heard = fact_tree_count(&channel->heard);
+	status.facts_stated = channel->stated.count;
+	status.facts_heard = channel->heard.count;
 	return status;
 }

@@ -38,12 +38,12 @@ struct channel {
 	/* A message is due even if there is no batch to send. */
 	bool must_speak;
 
-	struct fact_tree_head stated;
+	struct btree stated;
 	struct fact_queue_head changed;
 	struct packet_queue_head packets;
 	size_t packet_bytes;
 
-	struct fact_tree_head heard;
+	struct btree heard;
 	uint16_t generation;
 	uint64_t sweep_key;
 

@@ -6,35 +6,38 @@
 
 DEFINE_MTYPE_STATIC(MCAST, CHANNEL_FACT, "Channel fact");
 
-struct fact *fact_find(struct fact_tree_head *facts, uint64_t key)
+struct fact *fact_find(const struct btree *facts, uint64_t key)
 {
-	return fact_tree_find(facts, &(struct fact){ .key = key });
+	return btree_find(facts, (struct btree_key){ .major = key });
 }
 
-struct fact *fact_seek(struct fact_tree_head *facts, uint64_t key)
+struct fact *fact_seek(const struct btree *facts, uint64_t key)
 {
-	return fact_tree_find_gteq(facts, &(struct fact){ .key = key });
+	return btree_seek(facts, (struct btree_key){ .major = key });
 }
 
-struct fact *fact_add(struct fact_tree_head *facts, uint64_t key)
+struct fact *fact_next(const struct btree *facts, uint64_t key)
+{
+	return btree_next(facts, (struct btree_key){ .major = key });
+}
+
+struct fact *fact_add(struct btree *facts, uint64_t key)
 {
 	struct fact *fact = XCALLOC(MTYPE_CHANNEL_FACT, sizeof(*fact));
 
 	fact->key = key;
-	fact_tree_add(facts, fact);
+	btree_add(facts, (struct btree_key){ .major = key }, fact);
 	return fact;
 }
 
-void fact_delete(struct fact_tree_head *facts, struct fact *fact)
+void fact_delete(struct btree *facts, struct fact *fact)
 {
-	fact_tree_del(facts, fact);
+	btree_remove(facts, (struct btree_key){ .major = fact->key });
 	XFREE(MTYPE_CHANNEL_FACT, fact);
 }
 
-void fact_delete_all(struct fact_tree_head *facts)
+void fact_delete_all(struct btree *facts)
 {
-	struct fact *fact;
-
-	while ((fact = fact_tree_pop(facts)))
-		XFREE(MTYPE_CHANNEL_FACT, fact);
+	while (facts->count)
+		fact_delete(facts, fact_seek(facts, 0));
 }

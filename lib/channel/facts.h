@@ -7,11 +7,11 @@
 
 #include <lib/typesafe.h>
 
-PREDECL_RBTREE_UNIQ(fact_tree);
+#include "lib/base/btree.h"
+
 PREDECL_LIST(fact_queue);
 
 struct fact {
-	struct fact_tree_item in_tree;
 	struct fact_queue_item in_queue;
 	/* The group above the source, which is 0 for a wanted group. */
 	uint64_t key;
@@ -38,21 +38,16 @@ static inline uint32_t fact_source(const struct fact *fact)
 	return fact->key & UINT32_MAX;
 }
 
-static inline int fact_compare(const struct fact *a, const struct fact *b)
-{
-	return (a->key > b->key) - (a->key < b->key);
-}
-
-DECLARE_RBTREE_UNIQ(fact_tree, struct fact, in_tree, fact_compare);
 DECLARE_LIST(fact_queue, struct fact, in_queue);
 
-struct fact *fact_find(struct fact_tree_head *facts, uint64_t key);
+struct fact *fact_find(const struct btree *facts, uint64_t key);
 
-/* The first at or after @key, so that a walk can resume after any change. */
-struct fact *fact_seek(struct fact_tree_head *facts, uint64_t key);
+/* The first at or after @key, and the first after it. */
+struct fact *fact_seek(const struct btree *facts, uint64_t key);
+struct fact *fact_next(const struct btree *facts, uint64_t key);
 
-struct fact *fact_add(struct fact_tree_head *facts, uint64_t key);
-void fact_delete(struct fact_tree_head *facts, struct fact *fact);
-void fact_delete_all(struct fact_tree_head *facts);
+struct fact *fact_add(struct btree *facts, uint64_t key);
+void fact_delete(struct btree *facts, struct fact *fact);
+void fact_delete_all(struct btree *facts);
 
 #endif

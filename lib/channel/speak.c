@@ -92,7 +92,7 @@ static void batch_add_replay(struct channel *channel, struct batch *batch)
 	struct fact *fact = fact_seek(&channel->stated, exchange->replay_key);
 
 	for (; fact && batch->body.n_facts < BATCH_FACTS;
-	     fact = fact_tree_next(&channel->stated, fact))
+	     fact = fact_next(&channel->stated, fact->key))
 		batch_add_fact(batch, fact);
 
 	exchange->replayed = !fact;
@@ -306,7 +306,6 @@ void speak_drop_packets(struct channel *channel)
 
 void speak_init(struct channel *channel)
 {
-	fact_tree_init(&channel->stated);
 	fact_queue_init(&channel->changed);
 	packet_queue_init(&channel->packets);
 	heartbeat(&channel->heartbeat);

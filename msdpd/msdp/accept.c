@@ -169,7 +169,7 @@ static bool is_our_own(const struct peer *peer, struct msdp_sa_key key)
 
 	if (!peer->mesh_group && rp == addr_to_number(msdp->config.originator))
 		return true;
-	if (sa_tree_count(&msdp->cache) == sa_queue_count(&msdp->learned))
+	if (msdp->cache.count == sa_queue_count(&msdp->learned))
 		return false;
 	key.rp = 0;
 	local = cache_find(msdp, key);

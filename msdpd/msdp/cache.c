@@ -15,30 +15,43 @@ DEFINE_MTYPE_STATIC(MCAST, MSDP_WALK, "MSDP cache walk");
 
 /* The entries of one source. Kept only while there is a limit on them. */
 struct tally {
-	struct tally_tree_item in_tree;
-	uint32_t source;
 	uint32_t count;
 };
 
 struct walk {
 	struct walk_queue_item in_queue;
+	struct walk_tree_item in_tree;
 	struct msdp_sa_selector selector;
 	sa_visitor *visit;
 	struct msdp_sa_key next;
 };
 
-static int tally_compare(const struct tally *a, const struct tally *b)
+static int job_compare(const struct walk *a, const struct walk *b)
 {
-	return number_compare(a->source, b->source);
+	const struct msdp_sa_selector *x = &a->selector, *y = &b->selector;
+
+	if (!addr_equal(x->group, y->group))
+		return addr_compare(x->group, y->group);
+	if (!addr_equal(x->source, y->source))
+		return addr_compare(x->source, y->source);
+	if (!addr_equal(x->peer, y->peer))
+		return addr_compare(x->peer, y->peer);
+	if (x->as != y->as)
+		return number_compare(x->as, y->as);
+	return memcmp(&a->visit, &b->visit, sizeof(a->visit));
 }
 
-DECLARE_RBTREE_UNIQ(tally_tree, struct tally, in_tree, tally_compare);
 DECLARE_LIST(walk_queue, struct walk, in_queue);
+DECLARE_RBTREE_UNIQ(walk_tree, struct walk, in_tree, job_compare);
+
+static struct btree_key tally_key(uint32_t source)
+{
+	return (struct btree_key){ .major = source };
+}
 
 static struct tally *tally_find(struct msdp *msdp, uint32_t source)
 {
-	return tally_tree_find(&msdp->tallies,
-			       &(struct tally){ .source = source });
+	return btree_find(&msdp->tallies, tally_key(source));
 }
 
 bool cache_source_is_full(struct msdp *msdp, uint32_t source)
@@ -61,24 +74,34 @@ void cache_tally(struct msdp *msdp, struct sa *sa)
 	tally = tally_find(msdp, sa->key.source);
 	if (!tally) {
 		tally = XCALLOC(MTYPE_MSDP_TALLY, sizeof(*tally));
-		tally->source = sa->key.source;
-		tally_tree_add(&msdp->tallies, tally);
+		btree_add(&msdp->tallies, tally_key(sa->key.source), tally);
 	}
 	tally->count += counts ? 1 : -1;
 	if (!tally->count) {
-		tally_tree_del(&msdp->tallies, tally);
+		btree_remove(&msdp->tallies, tally_key(sa->key.source));
 		XFREE(MTYPE_MSDP_TALLY, tally);
 	}
 }
 
-struct sa *cache_find(struct msdp *msdp, struct msdp_sa_key key)
+static struct btree_key cache_key(struct msdp_sa_key key)
 {
-	return sa_tree_find(&msdp->cache, &(struct sa){ .key = key });
+	return (struct btree_key){ (uint64_t)key.group << 32 | key.source,
+				   key.rp };
 }
 
-static struct sa *cache_seek(struct msdp *msdp, struct msdp_sa_key key)
+struct sa *cache_find(const struct msdp *msdp, struct msdp_sa_key key)
 {
-	return sa_tree_find_gteq(&msdp->cache, &(struct sa){ .key = key });
+	return btree_find(&msdp->cache, cache_key(key));
+}
+
+struct sa *cache_seek(const struct msdp *msdp, struct msdp_sa_key key)
+{
+	return btree_seek(&msdp->cache, cache_key(key));
+}
+
+struct sa *cache_next(const struct msdp *msdp, struct msdp_sa_key key)
+{
+	return btree_next(&msdp->cache, cache_key(key));
 }
 
 void cache_tell_pimd(struct msdp *msdp, const struct sa *sa)
@@ -151,7 +174,7 @@ struct sa *cache_add(struct msdp *msdp, struct msdp_sa_key key,
 
 	sa->key = key;
 	sa->created = now / SECONDS(1);
-	sa_tree_add(&msdp->cache, sa);
+	btree_add(&msdp->cache, cache_key(key), sa);
 	debug(msdp, MSDP_DEBUG_INTERNAL, "SA (%s,%s) from %s is cached",
 	      addr_str(sa_source(sa)), addr_str(sa_group(sa)),
 	      peer ? addr_str(peer->config.address) : "pimd");
@@ -169,7 +192,7 @@ void cache_delete(struct msdp *msdp, struct sa *sa)
 	      addr_str(sa_source(sa)), addr_str(sa_group(sa)));
 	flood_withdraw(msdp, sa);
 	cache_tally(msdp, sa);
-	sa_tree_del(&msdp->cache, sa);
+	btree_remove(&msdp->cache, cache_key(sa->key));
 
 	if (sa->peer) {
 		sa_queue_del(&msdp->learned, sa);
@@ -183,24 +206,30 @@ void cache_delete(struct msdp *msdp, struct sa *sa)
 	XFREE(MTYPE_MSDP_SA, sa);
 }
 
-/* Returns whether there is more to do. */
+/*
+ * Returns whether there is more to do. Walks share the slice, since one message
+ * from pimd may start hundreds.
+ */
 static bool walk_slice(struct msdp *msdp, struct walk *walk)
 {
 	uint32_t group = addr_to_number(walk->selector.group);
-	struct sa *sa = cache_seek(msdp, walk->next);
 
-	for (int left = SLICE; sa && (!group || sa->key.group == group);
-	     left--) {
-		struct sa *next = sa_tree_next(&msdp->cache, sa);
-
-		if (!left) {
-			walk->next = sa->key;
+	for (struct sa *sa = cache_seek(msdp, walk->next);
+	     sa && (!group || sa->key.group == group);
+	     sa = cache_next(msdp, walk->next)) {
+		walk->next = sa->key;
+		if (msdp->walked == SLICE)
 			return true;
-		}
+		msdp->walked++;
 		walk->visit(msdp, sa, &walk->selector);
-		sa = next;
 	}
 	return false;
+}
+
+static void walk_free(struct msdp *msdp, struct walk *walk)
+{
+	walk_tree_del(&msdp->walks_by_job, walk);
+	XFREE(MTYPE_MSDP_WALK, walk);
 }
 
 static void continue_walks(struct timer *timer)
@@ -208,20 +237,14 @@ static void continue_walks(struct timer *timer)
 	struct msdp *msdp = container_of(timer, struct msdp, walk);
 	struct walk *walk = walk_queue_pop(&msdp->walks);
 
+	msdp->walked = 0;
+	if (!walk)
+		return;
 	if (walk_slice(msdp, walk))
 		walk_queue_add_tail(&msdp->walks, walk);
 	else
-		XFREE(MTYPE_MSDP_WALK, walk);
-	if (walk_queue_count(&msdp->walks))
-		timer_start(msdp->timers, timer, 0, continue_walks);
-}
-
-static bool same_job(const struct walk *a, const struct walk *b)
-{
-	return a->visit == b->visit && a->selector.as == b->selector.as &&
-	       addr_equal(a->selector.group, b->selector.group) &&
-	       addr_equal(a->selector.source, b->selector.source) &&
-	       addr_equal(a->selector.peer, b->selector.peer);
+		walk_free(msdp, walk);
+	timer_start(msdp->timers, timer, 0, continue_walks);
 }
 
 void cache_walk(struct msdp *msdp, const struct msdp_sa_selector *selector,
@@ -234,18 +257,20 @@ void cache_walk(struct msdp *msdp, const struct msdp_sa_selector *selector,
 	};
 	struct walk *walk;
 
+	if (!timer_running(&msdp->walk))
+		timer_start(msdp->timers, &msdp->walk, 0, continue_walks);
 	if (!walk_slice(msdp, &job))
 		return;
 
-	frr_each (walk_queue, &msdp->walks, walk)
-		if (same_job(walk, &job)) {
-			walk->next = job.next;
-			return;
-		}
+	walk = walk_tree_find(&msdp->walks_by_job, &job);
+	if (walk) {
+		walk->next = job.next;
+		return;
+	}
 	walk = XMALLOC(MTYPE_MSDP_WALK, sizeof(*walk));
 	*walk = job;
+	walk_tree_add(&msdp->walks_by_job, walk);
 	walk_queue_add_tail(&msdp->walks, walk);
-	timer_start(msdp->timers, &msdp->walk, 0, continue_walks);
 }
 
 static void clear_entry(struct msdp *msdp, struct sa *sa,
@@ -276,11 +301,10 @@ void msdp_clear_cache(struct msdp *msdp,
 
 void cache_init(struct msdp *msdp)
 {
-	sa_tree_init(&msdp->cache);
 	sa_queue_init(&msdp->learned);
 	sa_log_init(&msdp->log);
-	tally_tree_init(&msdp->tallies);
 	walk_queue_init(&msdp->walks);
+	walk_tree_init(&msdp->walks_by_job);
 }
 
 void cache_finish(struct msdp *msdp)
@@ -288,10 +312,10 @@ void cache_finish(struct msdp *msdp)
 	struct walk *walk;
 	struct sa *sa;
 
-	frr_each_safe (sa_tree, &msdp->cache, sa)
+	while ((sa = cache_seek(msdp, (struct msdp_sa_key){})))
 		cache_delete(msdp, sa);
 	while ((walk = walk_queue_pop(&msdp->walks)))
-		XFREE(MTYPE_MSDP_WALK, walk);
+		walk_free(msdp, walk);
 	timer_stop(msdp->timers, &msdp->expiry);
 	timer_stop(msdp->timers, &msdp->walk);
 	timer_stop(msdp->timers, &msdp->flood);

@@ -9,7 +9,7 @@
  *   cache.c      the entries, their ageing, and long walks over them
  *   flood.c      what each peer is sent next
  *
- * A cache entry holds no timer and nothing per peer, which keeps it to 104
+ * A cache entry holds no timer and nothing per peer, which keeps it to 72
  * bytes. Its addresses are numbers and its times whole seconds.
  */
 #ifndef MCAST_MSDP_ENGINE_H
@@ -19,6 +19,7 @@
 
 #include <lib/log.h>
 
+#include "lib/base/btree.h"
 #include "lib/base/mtype.h"
 #include "lib/base/ratelimit.h"
 #include "lib/channel/number.h"
@@ -34,16 +35,14 @@
 			zlog_debug(__VA_ARGS__);                               \
 	} while (0)
 
-PREDECL_RBTREE_UNIQ(sa_tree);
 PREDECL_DLIST(sa_queue);
 PREDECL_DLIST(sa_log);
 PREDECL_RBTREE_UNIQ(peer_tree);
 PREDECL_RBTREE_UNIQ(rp_tree);
-PREDECL_RBTREE_UNIQ(tally_tree);
 PREDECL_LIST(walk_queue);
+PREDECL_RBTREE_UNIQ(walk_tree);
 
 struct sa {
-	struct sa_tree_item in_tree;
 	/* Learned: in the order of expiry. Local: in its slot. */
 	struct sa_queue_item in_queue;
 	struct sa_log_item in_log;
@@ -151,11 +150,14 @@ struct msdp {
 	uint64_t inbound_digest;
 	uint64_t outbound_digest;
 
-	struct sa_tree_head cache;
+	struct btree cache;
 	struct sa_queue_head learned;
 	struct timer expiry;
-	struct tally_tree_head tallies;
+	struct btree tallies;
 	struct walk_queue_head walks;
+	struct walk_tree_head walks_by_job;
+	/* The entries that walks have visited since the timer last ran. */
+	unsigned int walked;
 	struct timer walk;
 
 	struct sa_log_head log;
@@ -179,21 +181,11 @@ static inline int number_compare(uint32_t a, uint32_t b)
 	return (a > b) - (a < b);
 }
 
-static inline int sa_compare(const struct sa *a, const struct sa *b)
-{
-	if (a->key.group != b->key.group)
-		return number_compare(a->key.group, b->key.group);
-	if (a->key.source != b->key.source)
-		return number_compare(a->key.source, b->key.source);
-	return number_compare(a->key.rp, b->key.rp);
-}
-
 static inline int peer_compare(const struct peer *a, const struct peer *b)
 {
 	return addr_compare(a->config.address, b->config.address);
 }
 
-DECLARE_RBTREE_UNIQ(sa_tree, struct sa, in_tree, sa_compare);
 DECLARE_DLIST(sa_queue, struct sa, in_queue);
 DECLARE_DLIST(sa_log, struct sa, in_log);
 DECLARE_RBTREE_UNIQ(peer_tree, struct peer, in_tree, peer_compare);
@@ -280,7 +272,10 @@ typedef void sa_visitor(struct msdp *msdp, struct sa *sa,
 
 void cache_init(struct msdp *msdp);
 void cache_finish(struct msdp *msdp);
-struct sa *cache_find(struct msdp *msdp, struct msdp_sa_key key);
+struct sa *cache_find(const struct msdp *msdp, struct msdp_sa_key key);
+/* The first entry at or after @key, and the first after it. */
+struct sa *cache_seek(const struct msdp *msdp, struct msdp_sa_key key);
+struct sa *cache_next(const struct msdp *msdp, struct msdp_sa_key key);
 /* @peer is NULL for a local source. The entry has yet to be announced. */
 struct sa *cache_add(struct msdp *msdp, struct msdp_sa_key key,
 		     struct peer *peer, msec_t now);
@@ -292,8 +287,8 @@ bool cache_source_is_full(struct msdp *msdp, uint32_t source);
 /* Makes the entry count towards its source's limit if it is announced. */
 void cache_tally(struct msdp *msdp, struct sa *sa);
 /*
- * Visits the entries of the selector's group, or all: a slice now and the rest
- * later. The visitor may delete the entry that it is given.
+ * Visits the entries of the selector's group, or all: now as far as this turn's
+ * slice lasts, and the rest later. The visitor may delete the entry.
  */
 void cache_walk(struct msdp *msdp, const struct msdp_sa_selector *selector,
 		sa_visitor *visit);

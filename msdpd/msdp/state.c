@@ -98,11 +98,10 @@ static void describe_learned(const struct msdp *msdp, const struct sa *sa,
 bool msdp_next_sa(const struct msdp *msdp, struct msdp_sa_key *position,
 		  struct msdp_sa_state *state)
 {
-	const struct sa *sa = sa_tree_const_find_gteq(
-		&msdp->cache, &(struct sa){ .key = *position });
+	const struct sa *sa = cache_seek(msdp, *position);
 
 	while (sa && !sa->announced)
-		sa = sa_tree_const_next(&msdp->cache, sa);
+		sa = cache_next(msdp, sa->key);
 	if (!sa)
 		return false;
 

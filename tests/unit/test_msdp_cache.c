@@ -167,6 +167,23 @@ static void pimd_hears_whether_the_sa_or_the_receiver_is_first(void **state)
 	assert_int_equal(rig_cached(5), 3);
 }
 
+/* The first groups use up the turn's slice, so the others' walks all wait. */
+static void pimd_hears_of_many_large_groups_at_once(void **state)
+{
+	STAR(5, 1);
+	for (int i = 0; i < 50; i++)
+		rig_send_sa(1, 5, PEER(1), SOURCE + i, GROUP, 200);
+	for (int i = 0; i < 200; i++)
+		rig_want(5, GROUP + i, true);
+	rig_run(SECONDS(1));
+	assert_int_equal(nodes[5].remote_sources, 50 * 200);
+
+	for (int i = 0; i < 199; i++)
+		rig_want(5, GROUP + i, false);
+	rig_run(SECONDS(1));
+	assert_int_equal(nodes[5].remote_sources, 50);
+}
+
 static void a_source_lasts_while_any_rp_announces_it(void **state)
 {
 	STAR(5, 1, 9);
@@ -422,6 +439,7 @@ int main(void)
 		RIG_TEST(hold_down_allows_two_announcements_a_period),
 		RIG_TEST(an_extra_sa_does_not_cost_the_periodic_one),
 		RIG_TEST(pimd_hears_whether_the_sa_or_the_receiver_is_first),
+		RIG_TEST(pimd_hears_of_many_large_groups_at_once),
 		RIG_TEST(a_source_lasts_while_any_rp_announces_it),
 		RIG_TEST(impossible_entries_are_rejected),
 		RIG_TEST(ssm_groups_have_no_sas),
