@@ -325,24 +325,34 @@ static void show_sa(struct show *show, const struct msdp_sa_state *sa,
 	show_row(show, &row);
 }
 
-/* A row for each RP. As in FRR, `local` is of the source, whoever else has it.
- */
-static void show_sas(struct show *show, const struct in_addr *source,
-		     const struct in_addr *group)
+struct sa_cursor {
+	bool one_source;
+	bool one_group;
+	uint32_t source;
+	uint32_t group;
+	struct msdp_sa_key at;
+};
+
+/* A row for each RP. As in FRR, `local` is of the source, not of the row. */
+static bool show_next_source(struct show *show, void *position)
 {
-	struct msdp_sa_key at = { .group = group ? ntohl(group->s_addr) : 0 };
-	struct msdp_sa_key last_local = {};
+	struct sa_cursor *cursor = position;
+	struct msdp_sa_key *at = &cursor->at;
+	const struct msdp *msdp = engine();
 	struct msdp_sa_state sa;
 
-	while (msdp_next_sa(engine(), &at, &sa) &&
-	       (!group || at.group == ntohl(group->s_addr))) {
-		if (sa.local)
-			last_local = at;
-		if (!source || at.source == ntohl(source->s_addr))
-			show_sa(show, &sa,
-				at.group == last_local.group &&
-					at.source == last_local.source);
+	if (!msdp_next_sa(msdp, at, &sa) ||
+	    (cursor->one_group && at->group != cursor->group))
+		return false;
+	if (!cursor->one_source || at->source == cursor->source) {
+		bool local = sa.local;
+
+		do
+			show_sa(show, &sa, local);
+		while (msdp_next_rp(msdp, at, &sa));
 	}
+	at->rp = UINT32_MAX;
+	return true;
 }
 
 DEFPY(show_ip_msdp_sa, show_ip_msdp_sa_cmd,
@@ -352,17 +362,19 @@ DEFPY(show_ip_msdp_sa, show_ip_msdp_sa_cmd,
       "The group, after a source\n" JSON_STR)
 {
 	bool detailed = detail || first_str;
-	struct show *show =
-		show_begin(vty, detailed ? sa_detail_columns : sa_columns, vrf,
-			   show_style(json, detailed));
+	bool by_group = !second_str && addr_is_multicast(addr_from_v4(first));
+	uint32_t group = ntohl(by_group ? first.s_addr : second.s_addr);
+	struct sa_cursor cursor = {
+		.one_source = first_str && !by_group,
+		.one_group = second_str || by_group,
+		.source = ntohl(first.s_addr),
+		.group = group,
+		.at.group = group,
+	};
+	struct show_walk walk = { detailed ? sa_detail_columns : sa_columns,
+				  show_next_source, &cursor, sizeof(cursor) };
 
-	if (second_str)
-		show_sas(show, &first, &second);
-	else if (addr_is_multicast(addr_from_v4(first)))
-		show_sas(show, NULL, &first);
-	else
-		show_sas(show, first_str ? &first : NULL, NULL);
-	return show_end(show);
+	return show_walk(vty, &walk, vrf, show_style(json, detailed));
 }
 
 /* Rejected SAs */

@@ -95,16 +95,10 @@ static void describe_learned(const struct msdp *msdp, const struct sa *sa,
 	state->hold_down_left = MAX(released - now, 0);
 }
 
-bool msdp_next_sa(const struct msdp *msdp, struct msdp_sa_key *position,
-		  struct msdp_sa_state *state)
+static void describe_sa(const struct msdp *msdp, const struct sa *sa,
+			struct msdp_sa_key *position,
+			struct msdp_sa_state *state)
 {
-	const struct sa *sa = cache_seek(msdp, *position);
-
-	while (sa && !sa->announced)
-		sa = cache_next(msdp, sa->key);
-	if (!sa)
-		return false;
-
 	/* An RP's address is unicast, so this does not wrap. */
 	*position = sa->key;
 	position->rp++;
@@ -124,6 +118,30 @@ bool msdp_next_sa(const struct msdp *msdp, struct msdp_sa_key *position,
 	else
 		state->advertised_in = timer_remaining(
 			msdp->timers, &msdp->slots[sa->slot].timer);
+}
+
+bool msdp_next_sa(const struct msdp *msdp, struct msdp_sa_key *position,
+		  struct msdp_sa_state *state)
+{
+	const struct sa *sa = cache_seek(msdp, *position);
+
+	while (sa && !sa->announced)
+		sa = cache_next(msdp, sa->key);
+	if (sa)
+		describe_sa(msdp, sa, position, state);
+	return sa != NULL;
+}
+
+/* Those that follow an entry of the same (S,G) are learned, so announced. */
+bool msdp_next_rp(const struct msdp *msdp, struct msdp_sa_key *position,
+		  struct msdp_sa_state *state)
+{
+	const struct sa *sa = cache_seek(msdp, *position);
+
+	if (!sa || sa->key.group != position->group ||
+	    sa->key.source != position->source)
+		return false;
+	describe_sa(msdp, sa, position, state);
 	return true;
 }
 

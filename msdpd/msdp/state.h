@@ -161,6 +161,10 @@ bool msdp_next_peer(const struct msdp *msdp, struct msdp_peer_state *state);
 bool msdp_next_sa(const struct msdp *msdp, struct msdp_sa_key *position,
 		  struct msdp_sa_state *state);
 
+/* After msdp_next_sa(): the entry of the same (S,G) for one more RP. */
+bool msdp_next_rp(const struct msdp *msdp, struct msdp_sa_key *position,
+		  struct msdp_sa_state *state);
+
 /*
  * The latest rejections of what a peer sent, or for ADDR_ANY of local sources,
  * newest first. Returns how many there are.

@@ -153,7 +153,6 @@ static bool fill_entry(struct lyd_node *msdp, const struct msdp *engine,
 		       struct msdp_sa_key *position)
 {
 	struct msdp_sa_state sa, best;
-	struct msdp_sa_key next;
 	struct lyd_node *entry;
 	msec_t uptime;
 
@@ -164,10 +163,7 @@ static bool fill_entry(struct lyd_node *msdp, const struct msdp *engine,
 	fill_origin(entry, &best);
 	uptime = best.uptime;
 
-	for (next = *position;
-	     msdp_next_sa(engine, &next, &sa) &&
-	     next.group == position->group && next.source == position->source;
-	     *position = next) {
+	while (msdp_next_rp(engine, position, &sa)) {
 		fill_origin(entry, &sa);
 		uptime = MAX(uptime, sa.uptime);
 		if (outlasts(&sa, &best))

@@ -11,4 +11,7 @@ workloads through a Bench, and holds their figures against the goals.
     pim_load   prebuilt Joins and reports, and a count of what goes upstream
     pim_rig    the router that they drive, and its neighbours
     pim        workloads and benchmarks of PIM, IGMP and MLD
+    msdp_peers prebuilt SAs, and peers that count what they hear
+    msdp_rig   the RP that they drive
+    msdp       workloads and benchmarks of MSDP and of the channel to pimd
 """

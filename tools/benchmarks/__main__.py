@@ -12,11 +12,11 @@ from pathlib import Path
 from labrun import CHECKOUT, sandbox
 from netlab import Daemon, DaemonError, Timeout
 
-from . import pim, plot
+from . import msdp, pim, plot
 from .bench import Bench
 
-BENCHMARKS = {**pim.BENCHMARKS}
-CURVES = [*pim.CURVES]
+BENCHMARKS = {**pim.BENCHMARKS, **msdp.BENCHMARKS}
+CURVES = [*pim.CURVES, *msdp.CURVES]
 
 
 def parse() -> argparse.Namespace:

@@ -20,6 +20,17 @@ def resident(daemon: Daemon) -> int:
     return int(re.findall(r"(?m)^Rss: *(\d+)", text)[0]) * 1024
 
 
+def peak(daemon: Daemon) -> int:
+    """The most bytes that have been resident since reset_peak."""
+    text = (_proc(daemon) / "status").read_text()
+    return int(re.findall(r"(?m)^VmHWM:\s*(\d+)", text)[0]) * 1024
+
+
+def reset_peak(daemon: Daemon) -> int:
+    (_proc(daemon) / "clear_refs").write_text("5")
+    return peak(daemon)
+
+
 def cpu_time(daemons: Iterable[Daemon]) -> float:
     """Seconds so far, of all their threads."""
     return sum(int(file.read_text().split()[0]) for daemon in daemons
