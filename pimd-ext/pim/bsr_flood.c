@@ -303,9 +303,8 @@ const char *pim_bootstrap_receive(struct pim_neighbor *sender,
 	if (unicast || message->header.no_forward)
 		return receive_primer(iface, packet, message);
 
-	if (iface->pim->rpfs_stale)
-		pim_rpfs_resolve(iface->pim);
 	rpf = pim_rpf_get(iface->pim, message->header.bsr);
+	pim_rpf_refresh(rpf);
 	if (!rpf->answered)
 		fault = wait_for_route(sender, rpf, packet);
 	else if (is_on_rpf_path(sender, rpf))

@@ -104,6 +104,14 @@ void pim_rpf_hold(struct pim *pim, struct pim_rpf **reference,
 void pim_rpf_attach(struct pim_route *route, struct pim_rpf *rpf);
 void pim_rpfs_resolve(struct pim *pim);
 void pim_rpfs_resolve_soon(struct pim *pim);
+void pim_rpfs_resolve_some(struct pim *pim);
+/* Ahead of a walk that is due or under way. @rpf may be NULL. */
+void pim_rpf_refresh(struct pim_rpf *rpf);
+
+static inline bool pim_rpfs_are_stale(const struct pim *pim)
+{
+	return pim->rpfs_stale || pim->resolving;
+}
 
 /* ecmp.c */
 void pim_ecmp_update(struct pim_route *route);

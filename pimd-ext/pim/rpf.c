@@ -7,6 +7,9 @@
 DEFINE_MTYPE_STATIC(MCAST, PIM_RPF, "PIM RPF entry");
 DEFINE_MTYPE_STATIC(MCAST, PIM_NEXT_HOPS, "PIM next hops");
 
+/* Entries to resolve before other work has a turn. */
+#define SLICE 4096
+
 struct path {
 	struct pim_iface *iface;
 	struct addr next_hop;
@@ -163,10 +166,36 @@ void pim_rpfs_resolve(struct pim *pim)
 {
 	struct pim_rpf *rpf;
 
-	pim->rpfs_stale = false;
+	pim->rpfs_stale = pim->resolving = false;
 	frr_each (pim_rpfs, &pim->rpfs, rpf)
 		if (resolve(rpf))
 			touch_users(rpf);
+}
+
+/* A walk that is asked for meanwhile follows this one, so that both end. */
+void pim_rpfs_resolve_some(struct pim *pim)
+{
+	struct pim_rpf key, *rpf;
+
+	if (!pim->resolving) {
+		pim->rpfs_stale = false;
+		pim->resolve_from = ADDR_ANY;
+	}
+	key.address = pim->resolve_from;
+	rpf = pim_rpfs_find_gteq(&pim->rpfs, &key);
+	for (int i = 0; rpf && i < SLICE;
+	     i++, rpf = pim_rpfs_next(&pim->rpfs, rpf))
+		if (resolve(rpf))
+			touch_users(rpf);
+	pim->resolving = rpf != NULL;
+	if (rpf)
+		pim->resolve_from = rpf->address;
+}
+
+void pim_rpf_refresh(struct pim_rpf *rpf)
+{
+	if (rpf && pim_rpfs_are_stale(rpf->pim) && resolve(rpf))
+		touch_users(rpf);
 }
 
 void pim_rpfs_resolve_soon(struct pim *pim)

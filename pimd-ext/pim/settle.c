@@ -121,8 +121,9 @@ static void evaluate_star(struct pim_route *star, msec_t now)
 
 static void refresh_star(struct pim_group *group)
 {
-	if (group->pim->rpfs_stale)
-		pim_rpfs_resolve(group->pim);
+	if (group->pim->rpfs_stale && !group->pim->resolving)
+		pim_rpfs_resolve_some(group->pim);
+	pim_rpf_refresh(group->star.rpf);
 	if (group->star.dirty)
 		evaluate_star(&group->star, pim_now(group->pim));
 }
@@ -156,6 +157,7 @@ static void evaluate(struct pim_route *route)
 {
 	msec_t now = pim_now(route->group->pim);
 
+	pim_rpf_refresh(route->rpf);
 	if (pim_route_is_star(route))
 		evaluate_star(route, now);
 	else
@@ -198,8 +200,8 @@ static bool settle_slice(struct pim *pim)
 {
 	struct pim_route *route;
 
-	if (pim->rpfs_stale)
-		pim_rpfs_resolve(pim);
+	if (pim_rpfs_are_stale(pim))
+		pim_rpfs_resolve_some(pim);
 	if (pim->sweeping || pim->sweep_due)
 		continue_sweep(pim);
 
@@ -213,7 +215,8 @@ static bool settle_slice(struct pim *pim)
 	 */
 	pim_outbox_flush(pim);
 
-	if (pim->sweeping || pim->sweep_due || pim_dirty_count(&pim->dirty))
+	if (pim->sweeping || pim->sweep_due || pim_rpfs_are_stale(pim) ||
+	    pim_dirty_count(&pim->dirty))
 		return true;
 	pim->retired = IFSET_EMPTY;
 	return false;

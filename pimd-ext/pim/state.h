@@ -332,7 +332,10 @@ struct pim {
 	struct ifset bounded;
 
 	struct pim_rpfs_head rpfs;
+	/* A walk over them: whether one is due, and how far one got. */
 	bool rpfs_stale;
+	bool resolving;
+	struct addr resolve_from;
 
 	struct pim_groups_head groups;
 	uint32_t route_count;

@@ -141,6 +141,22 @@ static void add_sources(struct bench *bench, unsigned int first,
 	}
 }
 
+/* More sources than the engine resolves in one slice. */
+static void every_source_follows_its_neighbor(struct sim *sim)
+{
+	struct bench bench = bench_new(sim);
+	const unsigned int count = 5000;
+
+	add_sources(&bench, 0, count, INTEREST_INCLUDE);
+	bench_play(&bench, "wait 1");
+	assert_int_equal(take_census(&bench).joins[PIM_TREE_SG], count);
+
+	bench_play(&bench, "A: hello holdtime 0; wait 61");
+	assert_int_equal(take_census(&bench).joins[PIM_TREE_SG], 0);
+	bench_play(&bench, "A: hello holdtime 105; wait 5");
+	assert_int_equal(take_census(&bench).joins[PIM_TREE_SG], count);
+}
+
 static void sources_do_not_crowd_out_the_shared_tree(struct sim *sim)
 {
 	struct bench bench = bench_new(sim);
@@ -283,6 +299,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		SIM_TEST(groups_fill_their_messages),
 		SIM_TEST(joins_made_at_different_times_share_messages),
+		SIM_TEST(every_source_follows_its_neighbor),
 		SIM_TEST(sources_do_not_crowd_out_the_shared_tree),
 		SIM_TEST(lowest_prunes_go_with_the_join),
 		SIM_TEST(routes_are_limited_but_not_for_members),

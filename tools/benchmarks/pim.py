@@ -76,10 +76,10 @@ def idling(suite: Suite, size: int) -> Figures:
         return {"cpu": probes.cpu_time(daemons) - before}
 
 
-def burst(suite: Suite, size: int, of_reports: bool) -> Figures:
+def burst(suite: Suite, size: int, of_reports: bool, packed: bool) -> Figures:
     with running(suite) as rig:
-        load = (rig.reports(rig.groups(size)) if of_reports
-                else rig.joins(rig.channels(size)))
+        load = (rig.reports(rig.groups(size), packed) if of_reports
+                else rig.joins(rig.channels(size), packed))
         for message in load.messages:
             load.talker.send(message)
         with contextlib.suppress(Timeout):
@@ -225,9 +225,12 @@ def bench_shapes(bench: Bench) -> None:
 def bench_bursts(bench: Bench) -> None:
     """32,000 Joins or reports, unpaced"""
     for name in ("Joins", "reports"):
-        bench.at_most(f"Lost from a burst of 32,000 {name}", bench.ours(
-            burst, once=True, size=SIZE, of_reports=name == "reports")["lost"],
-            "", 0)
+        for form in ("packed", "one a packet"):
+            figures = bench.ours(burst, once=True, size=SIZE,
+                                 of_reports=name == "reports",
+                                 packed=form == "packed")
+            bench.at_most(f"Lost of 32,000 unpaced {name}, {form}",
+                          figures["lost"], "", 0)
 
 
 def bench_latency(bench: Bench) -> None:

@@ -40,6 +40,10 @@ _HELLO_FOR_EVER = b"\0\1\0\2\xff\xff"
 _SOURCES = 100
 
 
+def _parts(entries: list[Entry], packed: bool) -> list[list[Entry]]:
+    return [entries] if packed else [[entry] for entry in entries]
+
+
 class Rig:
     def __init__(self, net: Network, family: int) -> None:
         self.family = family
@@ -85,15 +89,17 @@ class Rig:
         return [(root, group)
                 for group in addresses(self.plan.first_group, size)]
 
-    def joins(self, entries: list[Entry]) -> "Load":
+    def joins(self, entries: list[Entry], packed: bool = True) -> "Load":
         self.befriend(self.down)
-        return Load(self, entries, Talker(self.down, self.family, pim=True),
-                    pim_load.joins(self.down, self.router["to-down"],
-                                   self.family, entries))
+        return Load(self, entries, Talker(self.down, self.family, pim=True), [
+            message for part in _parts(entries, packed)
+            for message in pim_load.joins(self.down, self.router["to-down"],
+                                          self.family, part)])
 
-    def reports(self, entries: list[Entry]) -> "Load":
-        return Load(self, entries, Talker(self.down, self.family, pim=False),
-                    pim_load.reports([group for _, group in entries]))
+    def reports(self, entries: list[Entry], packed: bool = True) -> "Load":
+        return Load(self, entries, Talker(self.down, self.family, pim=False), [
+            message for part in _parts(entries, packed)
+            for message in pim_load.reports([group for _, group in part])])
 
     def reroute(self, entries: list[Entry]) -> float:
         """Seconds from the change until all is joined on the other link."""
