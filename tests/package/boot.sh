@@ -28,8 +28,12 @@ umount --lazy /mnt
 
 if [[ $init == systemd ]]; then
 	mount -t cgroup2 cgroup /sys/fs/cgroup
+	# The rest of a boot would take a minute under emulation.
+	mkdir -p /run/systemd/system/frr.service.d
+	printf '[Unit]\nDefaultDependencies=no\n' >/run/systemd/system/frr.service.d/lab.conf
 	touch /run/booted
-	exec env -i container=lab /lib/systemd/systemd --unit=basic.target
+	exec env -i container=lab SYSTEMD_GENERATOR_PATH=/none \
+		/lib/systemd/systemd --unit=systemd-journald.service
 fi
 
 # The shell reaps orphans while it waits.

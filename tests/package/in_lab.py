@@ -65,6 +65,8 @@ def scene_with(kind, folder):
             host = kind(folder, network="caller", init="systemd")
         with host:
             host.write("etc/frr/frr.conf", router.config)
+            # Or it would take a slow start for a failed one.
+            host.enable(watchfrr_options="--interval 15 --restart-timeout 120")
             wait_for("systemd", (host / "run/systemd/private").exists, SLOW)
             try:
                 yield Scene(net, host)
