@@ -70,9 +70,34 @@ static void ignore_hangup(void)
 	zlog_info("SIGHUP ignored; use vtysh or frr-reload.py to reconfigure");
 }
 
+/* A daemon locks its pid file, so a stale one misleads nobody. */
+static void signal_sibling(const char *name, int number)
+{
+	struct flock lock = { .l_type = F_WRLCK };
+	char path[PATH_MAX];
+	int fd;
+
+	snprintfrr(path, sizeof(path), "%s/%s.pid", frr_vtydir, name);
+	fd = open(path, O_RDONLY | O_CLOEXEC);
+	if (fd < 0)
+		return;
+	if (fcntl(fd, F_GETLK, &lock) == 0 && lock.l_type != F_UNLCK &&
+	    lock.l_pid > 0)
+		kill(lock.l_pid, number);
+	close(fd);
+}
+
+/* FRR's logrotate script signals a fixed list of daemons, without msdpd. */
+static void reopen_logs(void)
+{
+	zlog_rotate();
+	if (strcmp(self->name, "pimd") == 0)
+		signal_sibling("msdpd", SIGUSR1);
+}
+
 static struct frr_signal_t signals[] = {
 	{ .signal = SIGHUP, .handler = ignore_hangup },
-	{ .signal = SIGUSR1, .handler = zlog_rotate },
+	{ .signal = SIGUSR1, .handler = reopen_logs },
 	{ .signal = SIGINT, .handler = terminate },
 	{ .signal = SIGTERM, .handler = terminate },
 };

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """What both daemons share: starting, files, saving and stopping."""
 
+import contextlib
 import os
 import select
 import signal
@@ -221,3 +222,18 @@ def test_the_documented_requests_for_state(router):
     assert "module ietf-msdp" in router.vtysh(
         "show yang module ietf-msdp yang msdpd")
     assert "ietf-igmp-mld" in router.vtysh("show yang module pimd")
+
+
+def test_logrotate_reaches_msdpd_through_pimd(router):
+    log = Path("/var/log/frr/r1/frr.log")
+    router.configure(f"log file {log}")
+    log.rename(log.with_suffix(".1"))
+    router.daemons["pimd"].process.send_signal(signal.SIGUSR1)
+    for daemon in (router.daemons[name] for name in NAMES):
+        files = Path(f"/proc/{daemon.process.pid}/fd")
+
+        def reopened():
+            with contextlib.suppress(FileNotFoundError):
+                return log in [fd.readlink() for fd in files.iterdir()]
+
+        wait_for(f"{daemon} to reopen its log", reopened)
