@@ -68,9 +68,20 @@ for_each_instance() {
 	return $status
 }
 
-routes_multicast() {
-	daemon_status watchfrr &&
-		{ daemon_status pimd || daemon_status msdpd || daemon_status pim6d; }
+a_daemon_runs() {
+	daemon_status pimd || daemon_status msdpd || daemon_status pim6d
+}
+
+# Also while watchfrr waits to restart those that have crashed.
+service_routes_multicast() {
+	daemon_status watchfrr || return
+	a_daemon_runs ||
+		grep -qszxE 'pim6?d|msdpd' "/proc/$(<"$V_PATH/watchfrr.pid")/cmdline"
+}
+
+uses_multicast() {
+	mcast_enabled "$pimd" || mcast_enabled "$msdpd" || a_daemon_runs ||
+		service_routes_multicast
 }
 
 # order ORDER: reloads the service, in which frrcommon.sh carries it out.
@@ -85,7 +96,7 @@ order() {
 		"$frr/frrinit.sh" reload ${FRR_PATHSPACE:+"$FRR_PATHSPACE"}
 	fi </dev/null >"$output" 2>&1
 	status=$?
-	if mcast_enabled "$pimd" && ! daemon_status pimd; then
+	if mcast_enabled "$pimd" && ! daemon_status pimd && ! daemon_status pim6d; then
 		status=1
 	fi
 	if ((status)); then
@@ -109,14 +120,22 @@ show_unknown_lines() {
 restart_instance() {
 	local losses line
 
-	mcast_enabled "$pimd" || routes_multicast || return 0
+	uses_multicast || return 0
 	show_unknown_lines "$VTYSH" "the new vtysh"
 	mapfile -t losses < <(mcast_losses)
 	for line in "${losses[@]}"; do
 		warn "$line"
 	done
 
-	routes_multicast || return 0
+	if ! service_routes_multicast; then
+		a_daemon_runs || return 0
+		warn "the multicast daemons of $C_PATH run outside FRR's service; restart them yourself"
+		return 1
+	fi
+	if ! mcast_enabled "$pimd" && daemon_status pimd; then
+		warn "a pimd is running that the service would not start again; set pimd=yes in $C_PATH/daemons, then run frr-mcast-service restart"
+		return 1
+	fi
 	if ((${#losses[@]})) && mcast_original_runs; then
 		warn "so FRR's pimd keeps running; afterwards, run frr-mcast-service restart"
 		return 1
@@ -127,7 +146,7 @@ restart_instance() {
 hand_back_instance() {
 	local files=("$C_PATH/frr.conf")
 
-	mcast_enabled "$pimd" || routes_multicast || return 0
+	uses_multicast || return 0
 	show_unknown_lines "$original/vtysh" "FRR's vtysh"
 	if [[ ! -r ${files[0]} ]]; then
 		files=("$C_PATH/pimd.conf")
@@ -141,9 +160,19 @@ hand_back_instance() {
 	if [[ $pimd_options == *grpc* ]]; then
 		warn "FRR's pimd cannot start without a gRPC module; take -M grpc out of pimd_options in $C_PATH/daemons"
 	fi
+	if ! mcast_enabled "$mcast_pimd_as_set"; then
+		warn "FRR's pimd is off; for IPv4 multicast or MSDP, set pimd=yes in $C_PATH/daemons and reload FRR"
+	fi
 
-	if routes_multicast && ! mcast_original_runs; then
+	if mcast_original_runs; then
+		return 0
+	elif service_routes_multicast; then
 		order leave
+	elif a_daemon_runs; then
+		warn "the multicast daemons of $C_PATH run outside FRR's service; stop them yourself"
+	else
+		# FRR's pimd could not start beside it.
+		mcast_stop_keeper
 	fi
 }
 

@@ -24,6 +24,7 @@ mcast_read_order() {
 
 # FRR's pimd speaks MSDP, so whoever runs it gets msdpd unless they say no.
 mcast_choose_daemons() {
+	mcast_pimd_as_set=$pimd
 	if mcast_enabled "$pim6d"; then
 		pimd=yes
 	fi
@@ -51,11 +52,12 @@ mcast_losses() {
 	fi
 }
 
-# Whether FRR's own pimd or pim6d is still running.
+# Whether FRR's own pimd or pim6d is still running.  The program's file may be
+# gone, so it is known by a YANG module that only FRR's has.
 mcast_original_runs() {
 	daemon_status pim6d && return
 	daemon_status pimd &&
-		[[ $(readlink "/proc/$(<"$V_PATH/pimd.pid")/exe") == "$mcast_original"/* ]]
+		grep -qsF frr-pim-rp "/proc/$(<"$V_PATH/pimd.pid")/exe"
 }
 
 mcast_stop_daemons() {

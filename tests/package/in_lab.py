@@ -105,6 +105,12 @@ def test_upgrade_and_crash_lose_nothing(tmp_path):
 
         old = {name: host.pid(name) for name in ("pimd", "msdpd")}
         with scene.losing_nothing():
+            host.run("kill -KILL {pimd} {msdpd}".format(**old))
+            for name, pid in old.items():
+                host.wait_for_restart(name, pid)
+
+        old = {name: host.pid(name) for name in old}
+        with scene.losing_nothing():
             assert "frr-mcast:" not in host.install()
             assert all(host.pid(name) not in (None, old[name]) for name in old)
 
@@ -119,10 +125,12 @@ def test_upgrade_and_crash_lose_nothing(tmp_path):
         assert not scene.net["router"].kernel_routes()
 
 
-def test_make_install_routes(tmp_path):
+def test_make_install_routes_and_reloads(tmp_path):
     with scene_with(AfterMakeInstall, tmp_path) as scene:
         scene.host.install()
         scene.host.enable(pimd="yes", msdpd="yes")
         scene.host.run("systemctl start frr")
         assert scene.host.runs_our_pimd()
         scene.add_stream()
+        with scene.losing_nothing():
+            scene.host.run("systemctl reload frr")

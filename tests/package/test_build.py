@@ -31,9 +31,9 @@ def fresh(name):
     return PRODUCTS / name
 
 
-def build(repository, folder, script, *shared):
+def build(repository, folder, script):
     with Root(with_build_tools(), folder, network="host",
-              shared=[repository, cache(), *shared]) as root:
+              shared=[repository, cache()]) as root:
         return root.run(f"""
             export FRR_MCAST_CACHE={cache()}
             git clone --quiet file://{repository} /usr/src/frr-mcast
@@ -42,13 +42,21 @@ def build(repository, folder, script, *shared):
 
 
 def test_package_builds(repository, tmp_path):
+    """As a newcomer does it: without root, and with an empty cache."""
     debs = fresh("debs")
-    # make distcheck runs the same tests.
-    build(repository, tmp_path, f"""
-        apt-get -qq build-dep --simulate ./
-        DEB_BUILD_OPTIONS=nocheck dpkg-buildpackage --no-sign
-        test -z "$(git status --porcelain)"
-        cp ../frr-mcast[-_]* {debs}""", debs)
+    with Root(with_build_tools(), tmp_path, network="host",
+              shared=[repository, debs]) as root:
+        root.run(f"""
+            useradd --create-home builder
+            cd ~builder
+            git clone --quiet file://{repository} frr-mcast
+            chown -R builder: frr-mcast
+            cd frr-mcast
+            apt-get -qq build-dep --simulate ./
+            runuser -u builder -- dpkg-buildpackage --no-sign --post-clean
+            changed=$(runuser -u builder -- git status --porcelain)
+            test -z "$changed"
+            cp ../frr-mcast[-_]* {debs}""")
 
 
 def test_lintian_is_content(tmp_path):

@@ -169,7 +169,8 @@ def test_pim6d_gives_way_to_pimd(host):
     host.install()
     host.wait_for_config(RP6)
     assert host.runs_our_pimd() and not host.pid("pim6d")
-    assert "does not route IPv6" in host.remove()
+    said = host.remove()
+    assert "does not route IPv6" in said and "set pimd=yes" in said
 
 
 def test_a_file_for_each_daemon_holds_the_change_back(host):
@@ -183,6 +184,8 @@ def test_a_file_for_each_daemon_holds_the_change_back(host):
 
     host.write("etc/frr/pimd.conf", f"{RP}\n")
     host.write("etc/frr/msdpd.conf", f"{PEER}\n")
+    for name in "pimd", "msdpd":
+        host.run(f"/usr/lib/frr/{name} -C -f /etc/frr/{name}.conf")
     assert host.run("frr-mcast-service restart") == ""
     host.wait_for_config(RP, PEER)
     assert host.runs_our_pimd()
@@ -202,12 +205,43 @@ def test_policy_defers_the_change_to_the_next_reload(host):
     host.wait_for_config(RP, PEER)
     old = host.pid("pimd")
     with host.services_forbidden():
+        # Debian does not restart FRR, so the running program has no file.
+        host.run(f"dpkg --install {product('debs')}/frr_*.deb")
         assert "frr-mcast-service restart" in host.install()
     assert host.pid("pimd") == old
 
     host.run(f"{FRRINIT} reload")
     host.wait_for_config(RP, PEER)
     assert host.runs_our_pimd() and host.msdp_peers() == {"192.0.2.2"}
+
+
+def test_a_pimd_started_by_hand_is_left_running(host):
+    start(host)
+    host.run("/usr/lib/frr/pimd -d")
+    old = host.pid("pimd")
+    assert "set pimd=yes" in host.install()
+    assert old and host.pid("pimd") == old
+
+
+def test_daemons_outside_the_service_are_named(host):
+    host.run("/usr/lib/frr/zebra -d; /usr/lib/frr/pimd -d")
+    assert "restart them yourself" in host.install()
+    host.run("/usr/lib/frr/watchfrr.sh restart pimd")
+    assert host.runs_our_pimd()
+    assert "stop them yourself" in host.remove()
+
+
+def test_removal_while_the_daemons_are_down(host):
+    host.install()
+    start(host, pimd="yes", watchfrr_options="--interval 3600")
+    host.wait_for_config(RP, PEER)
+    keeper = wait_for("the keeper", lambda: host.pid("mroute-keeper"))
+    host.run(f"kill -KILL {host.pid('pimd')} {host.pid('msdpd')}")
+
+    assert "frr-mcast:" not in host.remove()
+    assert not (host / f"proc/{keeper}").exists()
+    host.wait_for_config(RP, PEER)
+    assert "msdpd" not in host.vtysh("show watchfrr")
 
 
 def test_pathspace(host):

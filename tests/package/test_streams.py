@@ -16,7 +16,7 @@ from debian_root import TOP
 def test_in_lab(name):
     # systemd sets sysctls and makes cgroups, so it gets a kernel of its own.
     done = subprocess.run(
-        [TOP / "tools/lab", sys.executable, "-m", "pytest", "--quiet",
+        [TOP / "tools/lab", "--steady", sys.executable, "-m", "pytest",
          f"{in_lab.__file__}::{name}"], stdin=subprocess.DEVNULL,
         env=os.environ | {"FRR_MCAST_KERNEL": "qemu"})
     assert done.returncode == 0
