@@ -15,11 +15,16 @@
 #define MAX_UNKNOWN_FIELDS 64
 #define MAX_PATH_SIZE 1024
 #define MAX_PATHS 256
+/* In a document. */
+#define MAX_NAME_SIZE 128
+#define MAX_NAMESPACES 64
 #define MAX_COMMENT_SIZE 1024
 #define MAX_CANDIDATES 16
 /* Nodes, beyond the number in the running configuration. */
 #define MAX_CANDIDATE_GROWTH 250000
 #define MAX_TRANSACTIONS 20
+/* Configurations that have been replaced while a Get still reads them. */
+#define MAX_OLD_SNAPSHOTS 4
 
 /* Leaves room for one more slice below the 4 MiB that clients accept. */
 #define DOCUMENT_SIZE MIB(3)

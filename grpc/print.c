@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
+#include "grpc/outline.h"
 #include "grpc/print.h"
 #include "grpc/secret.h"
 
@@ -93,17 +94,11 @@ static void json_value(struct printer *printer, const struct lyd_node *leaf)
 {
 	const char *text = secret_masked_value(leaf);
 
-	switch (value_of(leaf)->realtype->basetype) {
-	case LY_TYPE_EMPTY:
+	switch (json_form(value_of(leaf)->realtype)) {
+	case FORM_EMPTY:
 		add(printer, "[null]");
 		break;
-	case LY_TYPE_BOOL:
-	case LY_TYPE_INT8:
-	case LY_TYPE_INT16:
-	case LY_TYPE_INT32:
-	case LY_TYPE_UINT8:
-	case LY_TYPE_UINT16:
-	case LY_TYPE_UINT32:
+	case FORM_BARE:
 		add(printer, text);
 		break;
 	default:

@@ -79,49 +79,51 @@ static bool take_name(struct parser *parser, struct name *name)
 	return take_word(parser, name->local, sizeof(name->local));
 }
 
-/* A name without a module is in that of its parent. */
-static bool is_named(const struct lysc_node *node, const struct name *name)
+static bool schema_is_named(const struct lysc_node *node, const char *module,
+			    const char *name)
 {
-	if (strcmp(node->name, name->local) != 0)
+	if (strcmp(node->name, name) != 0)
 		return false;
-	if (*name->module)
-		return !strcmp(node->module->name, name->module);
+	if (*module)
+		return !strcmp(node->module->name, module);
 	return node->module == lysc_data_parent(node)->module;
 }
 
-static const struct lysc_node *find_child(struct parser *parser,
-					  const struct lysc_node *parent,
-					  const struct name *name)
+const struct lysc_node *schema_child(const struct lysc_node *parent,
+				     const char *module_name, const char *name,
+				     struct mgmt_error *error)
 {
 	const struct lys_module *module =
-		ly_ctx_get_module_implemented(ly_native_ctx, name->module);
+		*module_name ? ly_ctx_get_module_implemented(ly_native_ctx,
+							     module_name)
+			     : NULL;
 	const struct lysc_node *namesake = NULL;
 	const struct lysc_node *child = NULL;
 
-	if (!module && *name->module) {
-		xpath_refuse(parser->xpath, parser->error,
-			     "This daemon has no module %s", name->module);
+	if (!module && *module_name) {
+		mgmt_refuse(error, NULL, "This daemon has no module %s",
+			    module_name);
 		return NULL;
 	}
 	if (!module && !parent) {
-		xpath_refuse(parser->xpath, parser->error,
-			     "A path begins with /MODULE:NAME");
+		mgmt_refuse(error, NULL, "At the top, write %s as MODULE:NAME",
+			    name);
 		return NULL;
 	}
 	while ((child = lys_getnext(child, parent,
 				    parent ? NULL : module->compiled, 0))) {
-		if (is_named(child, name))
+		if (schema_is_named(child, module_name, name))
 			return child;
-		if (!strcmp(child->name, name->local))
+		if (!strcmp(child->name, name))
 			namesake = child;
 	}
 
 	if (namesake)
-		xpath_refuse(parser->xpath, parser->error, "Write %s as %s:%s",
-			     name->local, namesake->module->name, name->local);
+		mgmt_refuse(error, NULL, "Write %s as %s:%s", name,
+			    namesake->module->name, name);
 	else
-		xpath_refuse(parser->xpath, parser->error, "%s has no node %s",
-			     parent ? parent->name : name->module, name->local);
+		mgmt_refuse(error, NULL, "%s has no node %s",
+			    parent ? parent->name : module_name, name);
 	return NULL;
 }
 
@@ -140,8 +142,9 @@ static const struct lysc_node *key_at(const struct lysc_node *schema,
 
 static bool names_key(const struct lysc_node *key, const struct name *name)
 {
-	return key->nodetype == LYS_LEAFLIST ? !strcmp(name->local, ".")
-					     : is_named(key, name);
+	return key->nodetype == LYS_LEAFLIST
+		       ? !strcmp(name->local, ".")
+		       : schema_is_named(key, name->module, name->local);
 }
 
 static const char *take_quoted(struct parser *parser)
@@ -194,6 +197,7 @@ static bool parse_predicate(struct parser *parser, struct path_step *step)
 static bool parse_step(struct parser *parser, const struct lysc_node **schema)
 {
 	struct path *path = &parser->xpath->path;
+	struct mgmt_error error;
 	struct path_step *step;
 	struct name name;
 
@@ -207,9 +211,10 @@ static bool parse_step(struct parser *parser, const struct lysc_node **schema)
 		return xpath_refuse(parser->xpath, parser->error,
 				    "A path has at most %d steps",
 				    PATH_MAX_STEPS);
-	*schema = find_child(parser, *schema, &name);
+	*schema = schema_child(*schema, name.module, name.local, &error);
 	if (!*schema)
-		return false;
+		return xpath_refuse(parser->xpath, parser->error, "%s",
+				    error.text);
 
 	step = &path->steps[path->length++];
 	*step = (struct path_step){ .schema = *schema };

@@ -22,6 +22,11 @@ struct xpath {
 bool xpath_parse(struct xpath *xpath, const struct lysc_node *from,
 		 const char *text, struct mgmt_error *error);
 
+/* A child of @parent, or of the root. An empty @module is the parent's. */
+const struct lysc_node *schema_child(const struct lysc_node *parent,
+				     const char *module, const char *name,
+				     struct mgmt_error *error);
+
 /* The node that it ends at, or NULL for the root. */
 const struct lysc_node *xpath_target(const struct xpath *xpath);
 

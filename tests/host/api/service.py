@@ -31,6 +31,16 @@ def peer(address):
     return f"{MSDP}/peers/peer[address='{address}']"
 
 
+def routing(members):
+    return '{"ietf-routing:routing": {%s}}' % members
+
+
+def with_peers(entries):
+    return routing('''"control-plane-protocols": {"control-plane-protocol": [{
+        "type": "ietf-msdp:msdp", "name": "default",
+        "ietf-msdp:msdp": {"peers": {"peer": [%s]}}}]}''' % entries)
+
+
 def values(pairs):
     return [{"path": path, "value": str(value)}
             for path, value in pairs.items()]

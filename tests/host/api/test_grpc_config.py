@@ -2,14 +2,13 @@
 """Candidates, commits, locks and transactions."""
 
 import json
-import random
 import re
 
-import grpc
 import pytest
 
 from netlab import CommandError, wait_for
-from service import (ACLS, MSDP, PIM, ROUTER_ID, find, peer, refused, values)
+from service import (ACLS, MSDP, PIM, ROUTER_ID, find, peer, refused, values,
+                     with_peers)
 
 A, B, C = (peer(f"192.0.2.{number}") for number in (1, 2, 3))
 CHAIN = "/ietf-key-chain:key-chains/key-chain[name='c']/key[key-id='1']"
@@ -72,7 +71,7 @@ def test_an_edit_takes_effect_only_when_committed(msdpd, router):
     ("update", f"{A}[address='192.0.2.2']", "", "twice"),
     ("update", f"{MSDP}/peers/peer[address='1", "", "KEY='VALUE'"),
     ("update", PIM, "", "no module ietf-pim-base"),
-    ("update", "/routing", "", "/MODULE:NAME"),
+    ("update", "/routing", "", "MODULE:NAME"),
     ("update", "/", "", "root"),
     ("delete", C, "", "nothing to delete"),
     ("delete", f"{B}/address", "", "only with its entry"),
@@ -98,68 +97,6 @@ def test_a_refused_commit_can_be_mended(msdpd):
                delete=[{"path": f"{A}/tcp-connection-source"}])
     commit(msdpd, candidate)
     assert addresses(msdpd) == ["192.0.2.1"]
-
-
-def routing(text):
-    return '{"ietf-routing:routing": {%s}}' % text
-
-
-def with_peers(text):
-    return routing('''"control-plane-protocols": {"control-plane-protocol": [{
-        "type": "ietf-msdp:msdp", "name": "default",
-        "ietf-msdp:msdp": {"peers": {"peer": [%s]}}}]}''' % text)
-
-
-XML = '<routing xmlns="urn:ietf:params:xml:ns:yang:ietf-routing">%s</routing>'
-
-
-@pytest.mark.parametrize("text, cause", [
-    (routing('"ruoter-id": "1.1.1.1"'), "ruoter-id"),
-    (XML % "<ruoter-id/>", "ruoter-id"),
-    ('{"nowhere:top": {}}', "nowhere"),
-    (routing('"router-id": "1.1.1"'), "router-id"),
-    (routing('"router-id": "1.1.1.1", "router-id": "2.2.2.2"'), "twice"),
-    (routing('"router-id": "1.1.1.1", "@router-id": {"yang:operation": '
-             '"delete"}'), "attribute"),
-    (with_peers('{"address": "1.1.1.1"}, {"address": "1.1.1.1"}'), "twice"),
-    (with_peers('{"sa-limit": 1}'), "address"),
-    (with_peers('{"address": "1.1.1.1", "session-state": "listen"}'),
-     "session-state"),
-    (with_peers('{"address": "1.1.1.1", "authentication": '
-                '{"key": "a", "key-chain": "b"}}'), "exclude each other"),
-    (routing("") + routing(""), "follows"),
-    (routing("") + "\0", "zero byte"),
-    (routing("")[:-1], "Line number 1"),
-    ("", "no JSON object"),
-    pytest.param('{"ietf-routing:routing":' + "[" * 100000, "", id="deep"),
-    pytest.param('{"ietf-routing:routing":' * 100000, "routing", id="deeper"),
-    pytest.param(XML % ("<a>" * 100000), '"a"', id="deep XML"),
-])
-def test_a_bad_document_changes_nothing(msdpd, text, cause):
-    candidate = msdpd.candidate({A: ""})
-    for kind in ("MERGE", "REPLACE"):
-        with refused("INVALID_ARGUMENT", cause):
-            msdpd.call("LoadToCandidate", candidate_id=candidate, type=kind,
-                       config={"data": text, "encoding": text[:1] == "<"})
-    commit(msdpd, candidate)
-    assert addresses(msdpd) == ["192.0.2.1"]
-
-
-@pytest.mark.parametrize("encoding", ["JSON", "XML"])
-def test_damaged_documents_are_loaded_or_refused(msdpd, encoding):
-    msdpd.set({f"{A}/timer/connect-retry-interval": 9, f"{B}/enabled": "false",
-               f"{ACLS}/acl[name='a']/type": "ipv4-acl-type"})
-    whole = msdpd.text(type="CONFIG", encoding=encoding)
-    chance, codes = random.Random(1), set()
-    for _ in range(400):
-        start, other = (chance.randrange(len(whole)) for _ in range(2))
-        text = (whole[:start] + whole[other:other + chance.randrange(12)]
-                + whole[start + chance.randrange(12):])
-        try:
-            msdpd.load(text, encoding=encoding)
-        except grpc.RpcError as error:
-            codes.add(error.code().name)
-    assert codes == {"INVALID_ARGUMENT"}
 
 
 def test_merge_and_replace(msdpd):
