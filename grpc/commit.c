@@ -91,14 +91,19 @@ void commit_forget(const struct client *client)
 	update_lock();
 }
 
+enum aim {
+	CHECK,
+	COMMIT
+};
+
 /* Validation changes a tree, and a refusal must not, so it gets a copy. */
 static bool submit(struct call *call, const struct candidate *candidate,
-		   bool (*action)(struct nb_context *, struct nb_config *,
-				  struct mgmt_error *))
+		   enum aim aim)
 {
 	struct nb_config *copy = nb_config_new(document_copy(candidate->tree));
 	struct mgmt_error error;
-	bool accepted = action(&context, copy, &error);
+	bool accepted = aim == COMMIT ? mgmt_commit(&context, copy, &error)
+				      : mgmt_check(copy, &error);
 
 	nb_config_free(copy);
 	return accepted || call_refuse(call, &error);
@@ -129,7 +134,7 @@ static bool may_begin(struct call *call, const struct candidate *candidate)
 static void prepare(struct call *call, const struct candidate *candidate,
 		    const char *comment)
 {
-	if (!may_begin(call, candidate) || !submit(call, candidate, mgmt_check))
+	if (!may_begin(call, candidate) || !submit(call, candidate, CHECK))
 		return;
 	lock.prepared = candidate;
 	lock.preparer = call_client(call);
@@ -153,7 +158,7 @@ bool commit_unprepare(struct call *call, const struct candidate *candidate)
 static void apply(struct call *call, struct candidate *candidate,
 		  const char *comment, Frr__CommitResponse *reply)
 {
-	if (!submit(call, candidate, mgmt_commit))
+	if (!submit(call, candidate, COMMIT))
 		return;
 	if (!nb_candidate_needs_update(candidate->base)) {
 		reply->error_message = (char *)"There was nothing to change";
@@ -181,7 +186,7 @@ void serve_commit(struct call *call, const void *message)
 
 	switch (request->phase) {
 	case FRR__COMMIT_REQUEST__PHASE__VALIDATE:
-		submit(call, candidate, mgmt_check);
+		submit(call, candidate, CHECK);
 		break;
 	case FRR__COMMIT_REQUEST__PHASE__PREPARE:
 		prepare(call, candidate, comment);

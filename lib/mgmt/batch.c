@@ -10,6 +10,10 @@
  * Leaving configuration mode does not end a file, as vtysh leaves and returns
  * after each block. And libfrr does not tell when a session closes, so one is
  * known here by its address alone, and taken to be gone once it falls silent.
+ *
+ * frr-reload.py undoes lines one by one, in no useful order, before it sends a
+ * file of new ones. If such a step leaves the configuration invalid, it is held
+ * back, like a line of a file, until later steps have made it valid.
  */
 #include <zebra.h>
 
@@ -19,6 +23,7 @@
 #include "lib/base/mtype.h"
 #include "lib/io/loop.h"
 #include "lib/mgmt/internal.h"
+#include "lib/mgmt/lines.h"
 
 DEFINE_MTYPE_STATIC(MCAST, BATCH, "Uncommitted configuration line");
 
@@ -46,6 +51,8 @@ static struct {
 	size_t capacity;
 	/* Of the running configuration, when the first line came. */
 	uint32_t version;
+	/* The lines are steps of a reload, which any session may continue. */
+	bool held;
 	/* Set while lines are being run again: where a refusal goes. */
 	struct mgmt_error *replay_error;
 } batch;
@@ -58,6 +65,7 @@ static struct {
 static void reset_candidate(void)
 {
 	nb_config_replace(vty_shared_candidate_config, running_config, true);
+	filter_index_clear();
 }
 
 static bool commit(const void *session, struct mgmt_error *error)
@@ -108,17 +116,19 @@ static void include(struct line **lines, size_t count, bool included)
 		lines[i]->included = included;
 }
 
+static bool candidate_is_valid(struct mgmt_error *error)
+{
+	references_resolve(vty_shared_candidate_config->dnode);
+	return mgmt_check(vty_shared_candidate_config, error);
+}
+
 static bool try_including(struct line **lines, size_t count)
 {
-	struct nb_context context = { .client = NB_CLIENT_CLI };
 	struct mgmt_error error;
 
 	include(lines, count, true);
-	if (replay(&error)) {
-		references_resolve(vty_shared_candidate_config->dnode);
-		if (mgmt_check(&context, vty_shared_candidate_config, &error))
-			return true;
-	}
+	if (replay(&error) && candidate_is_valid(&error))
+		return true;
 	include(lines, count, false);
 	XFREE(MTYPE_BATCH, lines[0]->refusal);
 	lines[0]->refusal = XSTRDUP(MTYPE_BATCH, error.text);
@@ -191,17 +201,23 @@ complain(const char *format, ...)
 	XFREE(MTYPE_BATCH, text);
 }
 
-static void complain_of(struct line *line)
+/* vtysh finds the line's number by its quotation; see vtysh/places.h. */
+static void complain_of(const struct line *line)
 {
-	line_hide_secret(line->text);
+	bool in_block = line->node == INTERFACE_NODE || line->node == VRF_NODE;
+	char block[sizeof("interface ") + XPATH_MAXLEN];
+	char *quote;
+
+	snprintfrr(block, sizeof(block), "%s %s",
+		   line->node == VRF_NODE ? "vrf" : "interface", line->block);
+	quote = line_quote(line->text,
+			   in_block && !line->number ? block : NULL);
 	if (line->number)
-		complain("%s:%u: Left out \"%s\": %s", place.path, line->number,
-			 line->text, line->refusal);
-	else if (line->node == INTERFACE_NODE)
-		complain("Left out \"%s\" of interface %s: %s", line->text,
-			 line->block, line->refusal);
+		complain("%s:%u: Left out %s: %s", place.path, line->number,
+			 quote, line->refusal);
 	else
-		complain("Left out \"%s\": %s", line->text, line->refusal);
+		complain("Left out %s: %s", quote, line->refusal);
+	XFREE(MTYPE_TMP, quote);
 }
 
 static void commit_what_fits(void)
@@ -248,6 +264,7 @@ static void drop_lines(void)
 		line_free(&batch.lines[--batch.count]);
 	XFREE(MTYPE_BATCH, batch.lines);
 	batch.capacity = 0;
+	batch.held = false;
 }
 
 static void flush(void)
@@ -276,17 +293,21 @@ static bool is_reading_file(const struct vty *vty)
 
 void batch_before_command(struct vty *vty)
 {
-	if (!batch.replay_error &&
+	if (!batch.replay_error && !batch.held &&
+	    vty->candidate_config == vty_shared_candidate_config &&
 	    (batch.session != vty || !is_reading_file(vty)))
 		flush();
 }
 
-static void add_line(struct vty *vty)
+/* A NULL @session holds the line back. */
+static void add_line(const struct vty *vty, const void *session)
 {
-	if (batch.session != vty)
+	if (batch.session != session)
 		buffer_reset(batch.complaints);
-	batch.session = vty;
-	timer_start(loop_timers(), &batch.silence, SILENCE, fell_silent);
+	batch.session = session;
+	batch.held = !session;
+	timer_start(loop_timers(), &batch.silence,
+		    batch.held ? RELOAD_PATIENCE : SILENCE, fell_silent);
 
 	if (!batch.count)
 		batch.version = running_config->version;
@@ -296,6 +317,15 @@ static void add_line(struct vty *vty)
 				       batch.capacity * sizeof(*batch.lines));
 	}
 	batch.lines[batch.count++] = current_line(vty);
+}
+
+static bool is_step_of_reload(const struct vty *vty)
+{
+	struct line line = current_line(vty);
+	bool is_step = batch.held || draft_calls_for(vty, line.text);
+
+	line_free(&line);
+	return is_step;
 }
 
 int batch_refuse_command(struct vty *vty, const char *reason)
@@ -311,13 +341,21 @@ int batch_after_command(struct vty *vty)
 {
 	struct mgmt_error error;
 
-	if (batch.replay_error)
+	if (batch.replay_error || draft_takes_edit(vty))
 		return CMD_SUCCESS;
 
-	if (is_reading_file(vty))
-		add_line(vty);
-	else if (!commit(vty, &error))
+	if (is_reading_file(vty)) {
+		add_line(vty, vty);
+	} else if (is_step_of_reload(vty) && !candidate_is_valid(&error)) {
+		add_line(vty, NULL);
+		vty_out(vty, "%% This waits for the rest of the reload: %s\n",
+			error.text);
+	} else if (batch.held) {
+		add_line(vty, NULL);
+		flush();
+	} else if (!commit(vty, &error)) {
 		return batch_refuse_command(vty, error.text);
+	}
 	return CMD_SUCCESS;
 }
 

@@ -134,6 +134,13 @@ static int write_top_level(struct vty *vty)
 	return 1;
 }
 
+void blocks_write(struct vty *vty)
+{
+	write_top_level(vty);
+	vrf_blocks_write(vty);
+	write_interfaces(vty);
+}
+
 void blocks_init(void)
 {
 	static struct cmd_node top_level = {

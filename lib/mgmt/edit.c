@@ -228,13 +228,18 @@ static struct change *add_change(struct edit *edit, enum operation operation)
 	return change;
 }
 
+bool edit_stands(const struct edit *edit)
+{
+	return !*edit->error.text;
+}
+
 bool edit_check(struct edit *edit, const struct path *path, const char *value)
 {
 	for (size_t i = 0; i < path->length; i++)
 		check_keys(edit, &path->steps[i]);
-	if (value && !*edit->error.text)
+	if (value && edit_stands(edit))
 		check_value(edit, last_schema(path), value);
-	return !*edit->error.text;
+	return edit_stands(edit);
 }
 
 static void request(struct edit *edit, enum operation operation,

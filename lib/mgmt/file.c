@@ -25,31 +25,18 @@ static const char *cause_of(int result)
 	}
 }
 
-void line_hide_secret(char *line)
-{
-	for (char *tab = line; (tab = strchr(tab, '\t'));)
-		*tab = ' ';
-	each_string (keyword, MGMT_LIST("password ", "key-string ")) {
-		char *found = strstr(line, keyword);
-
-		if (found)
-			found[strlen(keyword) - 1] = '\0';
-	}
-}
-
 /* What a command prints is the best account of why it failed. */
 static void report(struct vty *vty, const char *path, unsigned int number,
 		   int result)
 {
 	char *output = buffer_getstr(vty->obuf);
 	char *cause = output + strspn(output, "% ");
+	char *quote = line_quote(vty->buf, NULL);
 
 	cause[strcspn(cause, "\r\n")] = '\0';
-	vty->buf[strcspn(vty->buf, "\n")] = '\0';
-	line_hide_secret(vty->buf);
-	zlog_err("%s:%u: Left out \"%s\": %s", path, number,
-		 vty->buf + strspn(vty->buf, " \t"),
+	zlog_err("%s:%u: Left out %s: %s", path, number, quote,
 		 *cause ? cause : cause_of(result));
+	XFREE(MTYPE_TMP, quote);
 	XFREE(MTYPE_TMP, output);
 }
 

@@ -11,6 +11,8 @@
 
 /* After the fork, and not in a dry run. daemon_fail() is still heard. */
 DECLARE_HOOK(mgmt_started, (), ());
+/* The tree that a commit has replaced. Who leaves NULL there must free it. */
+DECLARE_HOOK(mgmt_retired, (struct lyd_node * *tree), (tree));
 /* After each commit that changed the running configuration. */
 DECLARE_HOOK(mgmt_committed, (const struct nb_context *context), (context));
 
@@ -19,8 +21,7 @@ bool mgmt_commit(struct nb_context *context, struct nb_config *candidate,
 		 struct mgmt_error *error);
 
 /* All the checks of mgmt_commit(), without committing. */
-bool mgmt_check(struct nb_context *context, struct nb_config *candidate,
-		struct mgmt_error *error);
+bool mgmt_check(struct nb_config *candidate, struct mgmt_error *error);
 
 /* Runs an action given as RFC 7951 JSON from the root down. */
 bool mgmt_run_action(const char *json, struct mgmt_error *error);

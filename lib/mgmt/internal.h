@@ -8,9 +8,6 @@
 
 #define INTERFACES "/ietf-interfaces:interfaces"
 
-/* Even encoded, a key and a value of this size fit one line of a file. */
-#define MAX_TEXT_SIZE 480
-
 /* The value of a struct's unsigned or bool member. */
 static inline uint64_t member_uint(const void *object, size_t offset,
 				   size_t size)
@@ -54,6 +51,7 @@ extern const struct mgmt_module *mgmt_modules[];
 /* models.c */
 
 void models_load(void);
+void models_finish(void);
 
 /* validate.c */
 
@@ -68,6 +66,8 @@ void edit_delete_node(struct edit *edit, const struct lyd_node *node);
 const char *edit_unused_name(struct edit *edit, const char *type,
 			     const char *vrf);
 bool is_scaffolding(const struct lysc_node *schema);
+/* Whether nothing has been refused so far. */
+bool edit_stands(const struct edit *edit);
 /* Checks the keys, and any @value. Returns whether the edit still stands. */
 bool edit_check(struct edit *edit, const struct path *path, const char *value);
 
@@ -85,10 +85,20 @@ void batch_set_place(const char *path, unsigned int number);
 /* Commits the session's lines, and returns whether all took effect. */
 bool batch_end(struct vty *vty);
 
+/* draft.c */
+
+/* How long frr-reload.py may take from one step to the next. */
+#define RELOAD_PATIENCE SECONDS(60)
+
+void draft_init(void);
+void draft_forget(void);
+/* After an edit: whether it was a draft's, and so is not to be committed. */
+bool draft_takes_edit(const struct vty *vty);
+/* Whether the command undoes a line that the file being reloaded lacks. */
+bool draft_calls_for(const struct vty *vty, const char *command);
+
 /* file.c */
 
-/* Cuts a command short before any secret, so that it may be logged. */
-void line_hide_secret(char *line);
 /* A session in configuration mode, whose output goes nowhere. */
 struct vty *file_vty_new(void);
 void file_vty_free(struct vty *vty);
@@ -96,6 +106,8 @@ void file_vty_free(struct vty *vty);
 /* blocks.c */
 
 void blocks_init(void);
+/* The modules' lines: at the top level, in VRFs and in interfaces. */
+void blocks_write(struct vty *vty);
 /* The name in the enclosing `interface` or `vrf` line. */
 char *block_name(const struct vty *vty);
 /* For qsort() on strings, in the order that FRR gives interfaces. */
@@ -143,6 +155,7 @@ const char *command_argument(int argc, struct cmd_token *argv[],
 /* `no vrf NAME`, and the blocks of the running configuration. */
 command_body vrf_block_delete;
 int vrf_blocks_write(struct vty *vty);
+bool vrf_check_count(const struct lyd_node *root, struct mgmt_error *error);
 /* Makes the commands that take "vrf NAME$vrf" run as show.h describes. */
 void vrf_commands_init(void);
 /* Takes @json over. During "vrf all", it is merged with that of other VRFs. */
@@ -152,11 +165,14 @@ void command_enter_vrf(const struct live_vrf *vrf);
 void command_covers_all_vrfs(void);
 void command_print_json(struct vty *vty, struct json_object *json);
 
-/* filters.c, show_yang.c, debug.c */
+/* filters.c, filter_cli.c, show_yang.c, debug.c, words.c */
 
 void filters_init(void);
-void filters_finish(void);
+void filters_attach_printers(void);
+/* Whenever the shared candidate is replaced. */
+void filter_index_clear(void);
 void show_yang_init(void);
 void debug_flags_init(void);
+void words_init(void);
 
 #endif

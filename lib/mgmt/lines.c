@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include <stdbool.h>
-#include <string.h>
+#include <zebra.h>
+
+#include <lib/memory.h>
+#include <lib/printfrr.h>
 
 #include "lib/mgmt/lines.h"
 
@@ -61,6 +63,9 @@ char *config_line(char *line, int size, FILE *file)
 			 limit);
 	} else if (memchr(line, '\0', length)) {
 		snprintf(line, size, "(a line with a zero byte)\n");
+	} else if (length >= 2 && !memcmp(line, "\033[", 2)) {
+		snprintf(line, size,
+			 "(a line with a terminal's colour codes)\n");
 	} else {
 		memcpy(line + length, "\n", 2);
 		if (first_word_has_no_break_space(line))
@@ -68,4 +73,32 @@ char *config_line(char *line, int size, FILE *file)
 				 "(no-break spaces; use plain ones)\n");
 	}
 	return line;
+}
+
+static void cut_after(char *line, const char *keyword)
+{
+	char *found = strstr(line, keyword);
+
+	if (found)
+		found[strlen(keyword)] = '\0';
+}
+
+char *line_quote(const char *line, const char *block)
+{
+	char *text = XSTRDUP(MTYPE_TMP, line + strspn(line, " \t"));
+	size_t length;
+	char *quote;
+
+	for (char *tab = text; (tab = strchr(tab, '\t'));)
+		*tab = ' ';
+	cut_after(text, "password ");
+	cut_after(text, "key-string ");
+	length = strlen(text);
+	while (length && isspace((uint8_t)text[length - 1]))
+		text[--length] = '\0';
+
+	quote = asprintfrr(MTYPE_TMP, "\"%s\"%s%s", text, block ? " of " : "",
+			   block ? block : "");
+	XFREE(MTYPE_TMP, text);
+	return quote;
 }

@@ -13,4 +13,10 @@
  */
 char *config_line(char *line, int size, FILE *file);
 
+/*
+ * A line as messages show it: trimmed, cut short before any secret, in quotes,
+ * and with any @block that it is in. Free it as MTYPE_TMP.
+ */
+char *line_quote(const char *line, const char *block);
+
 #endif

@@ -8,6 +8,7 @@
 #define MAX_SECRETS 16
 
 DEFINE_HOOK(mgmt_started, (), ());
+DEFINE_HOOK(mgmt_retired, (struct lyd_node * *tree), (tree));
 DEFINE_HOOK(mgmt_committed, (const struct nb_context *context), (context));
 
 const struct mgmt_module *mgmt_modules[MAX_MODULES + 1];
@@ -88,8 +89,14 @@ const struct lyd_node *mgmt_running(void)
 const struct lyd_node *mgmt_protocol(const struct lyd_node *root,
 				     const char *type, const char *vrf)
 {
+	const struct lyd_node *usual = tree_find(root, MGMT_PROTOCOL "[%s][%s]",
+						 type, vrf);
+
+	if (usual && !strcmp(mgmt_vrf_of(usual), vrf))
+		return usual;
+	/* The type is the first key. */
 	tree_each (protocol, root, MGMT_PROTOCOL)
-		if (!strcmp(tree_str(protocol, "type"), type) &&
+		if (!strcmp(lyd_get_value(lyd_child(protocol)), type) &&
 		    !strcmp(mgmt_vrf_of(protocol), vrf))
 			return protocol;
 	return NULL;
@@ -103,13 +110,10 @@ bool mgmt_is_secret(const struct lysc_node *schema)
 	return false;
 }
 
-bool mgmt_check(struct nb_context *context, struct nb_config *candidate,
-		struct mgmt_error *error)
+bool mgmt_check(struct nb_config *candidate, struct mgmt_error *error)
 {
 	*error->text = '\0';
-	return validate_tree(&candidate->dnode, error) &&
-	       nb_candidate_validate(context, candidate, error->text,
-				     sizeof(error->text)) == NB_OK;
+	return validate_tree(&candidate->dnode, error);
 }
 
 static void apply_all(struct timer *timer)
@@ -128,34 +132,41 @@ void mgmt_apply_soon(void)
 		timer_start(loop_timers(), &pending_apply, 0, apply_all);
 }
 
+/* Unlike libyang's comparison, this never searches, and heeds every order. */
+static bool trees_equal(const struct lyd_node *a, const struct lyd_node *b)
+{
+	for (; a && b; a = a->next, b = b->next)
+		if (a->schema != b->schema ||
+		    (lyd_get_value(a) &&
+		     lyd_compare_single(a, b, LYD_COMPARE_DEFAULTS)) ||
+		    !trees_equal(lyd_child(a), lyd_child(b)))
+			return false;
+	return !a && !b;
+}
+
+/*
+ * libfrr's commit would work out each change for callbacks that we do not have,
+ * in a time that grows with the square of a list's length.
+ */
 bool mgmt_commit(struct nb_context *context, struct nb_config *candidate,
 		 struct mgmt_error *error)
 {
-	int result;
+	struct lyd_node *old = running_config->dnode;
 
-	*error->text = '\0';
-	if (!validate_tree(&candidate->dnode, error))
+	if (!mgmt_check(candidate, error))
 		return false;
+	if (trees_equal(old, candidate->dnode))
+		return true;
+	if (nb_running_lock_check(context->client, context->user))
+		return mgmt_refuse(
+			error, NULL,
+			"Another client has locked the configuration");
 
 	/* Other candidates learn that they are stale from a higher version. */
-	candidate->version = running_config->version;
-	result = nb_candidate_commit(context, candidate, true, NULL, NULL,
-				     error->text, sizeof(error->text));
-	if (result == NB_ERR_NO_CHANGES) {
-		if (!lyd_compare_siblings(mgmt_running(), candidate->dnode,
-					  LYD_COMPARE_FULL_RECURSION |
-						  LYD_COMPARE_DEFAULTS))
-			return true;
-		/* libfrr overlooks a leaf that is set to its default value. */
-		if (nb_running_lock_check(context->client, context->user))
-			return mgmt_refuse(
-				error, NULL,
-				"Another client has locked the configuration");
-		candidate->version++;
-		nb_config_replace(running_config, candidate, true);
-	} else if (result != NB_OK) {
-		return false;
-	}
+	candidate->version = ++running_config->version;
+	running_config->dnode = yang_dnode_dup(candidate->dnode);
+	hook_call(mgmt_retired, &old);
+	lyd_free_all(old);
 
 	apply_all(&pending_apply);
 	hook_call(mgmt_committed, context);
@@ -198,6 +209,7 @@ void mgmt_preinit(void)
 	stored_init();
 	filters_init();
 	batch_init();
+	draft_init();
 	show_yang_init();
 	debug_flags_init();
 }
@@ -206,6 +218,7 @@ void mgmt_init(void)
 {
 	models_load();
 	vrf_commands_init();
+	words_init();
 	each_module (module) {
 		each_string (path, module->secrets) {
 			assert(secret_count < MAX_SECRETS);
@@ -225,5 +238,7 @@ void mgmt_finish(void)
 	started = false;
 	timer_stop(loop_timers(), &pending_apply);
 	batch_finish();
-	filters_finish();
+	draft_forget();
+	filter_index_clear();
+	models_finish();
 }

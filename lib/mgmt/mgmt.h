@@ -26,6 +26,9 @@
 /* A list of strings that ends in NULL. */
 #define MGMT_LIST(...) ((const char *const[]){ __VA_ARGS__, NULL })
 
+/* Even encoded, a key and a value of this size fit one line of a file. */
+#define MAX_TEXT_SIZE 480
+
 struct mgmt_error {
 	char text[1024];
 };
@@ -72,6 +75,8 @@ struct mgmt_module {
 	const struct mgmt_preset *presets;
 	/* Leaves whose values gRPC never tells. */
 	const char *const *secrets;
+	/* Containers whose `when` validate() enforces, at less cost. */
+	const char *const *own_conditions;
 
 	/* Checks a whole candidate that has passed the models' own rules. */
 	bool (*validate)(const struct lyd_node *root, struct mgmt_error *error);
@@ -104,6 +109,17 @@ bool mgmt_refuse(struct mgmt_error *error, const struct lyd_node *node,
 /* Whether a command would read the text back, as its LINE... or as a WORD. */
 bool text_is_line(const char *text);
 bool text_is_word(const char *text);
+
+struct word {
+	char text[3 * MAX_TEXT_SIZE + 1];
+};
+
+/* How write() prints a name, and a description. */
+#define as_word(name) word_spell(&(struct word){}, name, false)
+#define as_words(text) word_spell(&(struct word){}, text, true)
+const char *word_spell(struct word *word, const char *text, bool as_several);
+/* In place. Commands get all words but those of a LINE already decoded. */
+char *word_decode(char *text);
 
 /* The root of the running configuration, until the next commit. */
 const struct lyd_node *mgmt_running(void);

@@ -5,12 +5,12 @@
  */
 #include <zebra.h>
 
-#include <lib/filter.h>
 #include <lib/northbound_cli.h>
 
 #include "lib/mgmt/internal.h"
 
 #define MAX_FEATURES 64
+#define MAX_WAIVERS 8
 
 #define each_model(model)                                                      \
 	each_module (module)                                                   \
@@ -69,7 +69,7 @@ static int accept_destroy(struct nb_cb_destroy_args *args)
 	return NB_OK;
 }
 
-/* Modules read whole subtrees once the commit is over. */
+/* For libfrr's own `commit`. Modules read whole subtrees after ours. */
 static int accept_changes(const struct lysc_node *schema, void *unused)
 {
 	struct nb_node *node = schema->priv;
@@ -78,17 +78,6 @@ static int accept_changes(const struct lysc_node *schema, void *unused)
 	node->cbs.modify = accept_modify;
 	node->cbs.destroy = accept_destroy;
 	return YANG_ITER_CONTINUE;
-}
-
-/* libfrr prints its access-lists and prefix-lists, and has them to show. */
-static void attach_filter_callbacks(void)
-{
-	for (size_t i = 0; frr_filter_info.nodes[i].xpath; i++) {
-		struct nb_node *node =
-			nb_node_find(frr_filter_info.nodes[i].xpath);
-
-		node->cbs = frr_filter_info.nodes[i].cbs;
-	}
 }
 
 /* A wrong path should stop the first start, not some later request. */
@@ -107,6 +96,34 @@ static void check_paths(const struct mgmt_module *module)
 			    source->subtree ? source->subtree : ".");
 }
 
+/* Set aside until the end, when libyang frees them with its context. */
+static struct waiver {
+	struct lysc_node_container *container;
+	struct lysc_when **when;
+} waivers[MAX_WAIVERS];
+
+static size_t waiver_count;
+
+/* No deviation can take a `when` away, so the compiled schema is edited. */
+static void waive_condition(const char *path)
+{
+	struct lysc_node_container *container = (void *)path_schema(NULL, path);
+
+	assert(container->nodetype == LYS_CONTAINER);
+	assert(waiver_count < MAX_WAIVERS);
+	waivers[waiver_count++] = (struct waiver){ container, container->when };
+	container->when = NULL;
+}
+
+void models_finish(void)
+{
+	while (waiver_count) {
+		const struct waiver *waiver = &waivers[--waiver_count];
+
+		waiver->container->when = waiver->when;
+	}
+}
+
 void models_load(void)
 {
 	/* No tree survives the compiling of its schema. */
@@ -116,9 +133,12 @@ void models_load(void)
 	load_all();
 	nb_nodes_create();
 	yang_snodes_iterate(NULL, accept_changes, 0, NULL);
-	attach_filter_callbacks();
-	each_module (module)
+	filters_attach_printers();
+	each_module (module) {
 		check_paths(module);
+		each_string (path, module->own_conditions)
+			waive_condition(path);
+	}
 
 	running_config = nb_config_new(NULL);
 	vty_shared_candidate_config = nb_config_new(NULL);

@@ -10,7 +10,7 @@
 
 #include "lib/mgmt/internal.h"
 
-#define MAX_REPLACEMENTS 256
+#define MAX_REPLACEMENTS 512
 
 static struct replacement {
 	struct cmd_element element;

@@ -80,13 +80,13 @@ static bool check_text(const struct lyd_node *node, struct mgmt_error *error)
 	if (!text_is_utf8(text) &&
 	    strcmp(node->schema->module->name, "frr-filter") != 0)
 		return mgmt_refuse(error, place, "The %s is not UTF-8", name);
-	/* libfrr finds each change by an XPath, which cannot quote these. */
-	if ((lysc_is_key(node->schema) ||
-	     node->schema->nodetype == LYS_LEAFLIST) &&
-	    strchr(text, '\'') && strchr(text, '"'))
-		return mgmt_refuse(error, place,
-				   "The %s %s cannot have both kinds of quote",
-				   name, text);
+	/* Such an entry is printed as an `interface` block. */
+	if (lysc_is_key(node->schema) && is_interface_reference(node) &&
+	    (!text_is_word(text) || strlen(text) >= IFNAMSIZ))
+		return mgmt_refuse(
+			error, node,
+			"An interface's name is one word, and has at most %d bytes",
+			IFNAMSIZ - 1);
 	return true;
 }
 
@@ -199,7 +199,7 @@ bool validate_tree(struct lyd_node **root, struct mgmt_error *error)
 {
 	struct served served;
 
-	if (!prepare(*root, error))
+	if (!prepare(*root, error) || !vrf_check_count(*root, error))
 		return false;
 	if (lyd_validate_all(root, ly_native_ctx, LYD_VALIDATE_NO_STATE, NULL))
 		return mgmt_refuse_as_libyang(error);

@@ -11,6 +11,9 @@
 #include "lib/mgmt/internal.h"
 #include "lib/mgmt/show.h"
 
+/* One that is not named after its VRF can be found only by searching. */
+#define MAX_VRF_INSTANCES 4096
+
 /* What the command that is running has been asked for. */
 static struct {
 	const struct live_vrf *vrf;
@@ -19,14 +22,17 @@ static struct {
 	struct json_object *json;
 } scope;
 
+/* Whole lists are searched with this, so it parses no path. */
 static const char *vrf_owning(const struct lyd_node *node)
 {
 	if (node->schema->nodetype != LYS_LIST)
 		return NULL;
 	if (!strcmp(node->schema->name, "vrf"))
-		return tree_str(node, "name");
+		return lyd_get_value(lyd_child(node));
 	if (!strcmp(node->schema->name, "control-plane-protocol"))
-		return tree_str(node, "vrf");
+		LY_LIST_FOR (lyd_child(node), node)
+			if (!strcmp(node->schema->name, "vrf"))
+				return lyd_get_value(node);
 	return NULL;
 }
 
@@ -77,6 +83,19 @@ int vrf_block_delete(const struct cmd_element *self, struct vty *vty, int argc,
 		edit_delete_node(edit, node);
 	}
 	return edit_commit(edit);
+}
+
+bool vrf_check_count(const struct lyd_node *root, struct mgmt_error *error)
+{
+	const struct lyd_node *node = NULL;
+
+	for (size_t count = 0; (node = next_owned(root, node)); count++)
+		if (count == MAX_VRF_INSTANCES)
+			return mgmt_refuse(
+				error, node,
+				"VRFs have at most %d instances of protocols in all",
+				MAX_VRF_INSTANCES);
+	return true;
 }
 
 static void write_block(struct vty *vty, const char *name)

@@ -50,19 +50,11 @@ static bool check_match(const struct lyd_node *leaf,
 			error, leaf,
 			"A multicast policy matches source and destination networks only, not %s",
 			leaf->schema->name);
-	/* The model's own condition is met by any other ACL of that type. */
+	/* Stricter than the model, for which any ACL of that type will do. */
 	if (!family || strcmp(header, family->name) != 0)
 		return mgmt_refuse(error, leaf,
 				   "An %s match needs an ACL of that type",
 				   header);
-	return true;
-}
-
-/* Any other name could not be printed as a command. */
-static bool check_name(const struct lyd_node *entry, struct mgmt_error *error)
-{
-	if (strchr(tree_str(entry, "name"), ' '))
-		return mgmt_refuse(error, entry, "A name must be one word");
 	return true;
 }
 
@@ -73,8 +65,6 @@ static bool check_rule(const struct lyd_node *rule,
 	const struct lyd_node *matches = tree_find(rule, "matches");
 	const struct lyd_node *node;
 
-	if (!check_name(rule, error))
-		return false;
 	if (tree_changed(rule, "actions/logging"))
 		return mgmt_refuse(error, rule,
 				   "A multicast policy cannot log matches");
@@ -90,12 +80,9 @@ static bool check_rule(const struct lyd_node *rule,
 
 bool acl_validate(const struct lyd_node *root, struct mgmt_error *error)
 {
-	tree_each (acl, root, ACLS "/acl") {
-		if (!check_name(acl, error))
-			return false;
+	tree_each (acl, root, ACLS "/acl")
 		tree_each (rule, acl, "aces/ace")
 			if (!check_rule(rule, acl_family_of(acl), error))
 				return false;
-	}
 	return true;
 }

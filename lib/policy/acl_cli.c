@@ -29,9 +29,10 @@ static long long rule_number(const char *name)
 	return strtoll(name, NULL, 10);
 }
 
+/* The name is the key, and so the first child. */
 static long long number_of(const struct lyd_node *rule)
 {
-	return rule_number(tree_str(rule, "name"));
+	return rule_number(lyd_get_value(lyd_child(rule)));
 }
 
 static const struct acl_family *family_named(const char *name)
@@ -170,7 +171,7 @@ static void write_head(struct vty *vty, const struct lyd_node *acl)
 {
 	const struct acl_family *family = acl_family_of(acl);
 
-	vty_out(vty, "acl %s", tree_str(acl, "name"));
+	vty_out(vty, "acl %s", as_word(tree_str(acl, "name")));
 	if (family)
 		vty_out(vty, " %s", family->name);
 }
@@ -182,7 +183,7 @@ static void write_rule(struct vty *vty, const struct lyd_node *acl,
 	const char *action = tree_str(rule, "actions/forwarding");
 
 	write_head(vty, acl);
-	vty_out(vty, " rule %s", tree_str(rule, "name"));
+	vty_out(vty, " rule %s", as_word(tree_str(rule, "name")));
 	if (position)
 		vty_out(vty, " position %zu", position);
 	vty_out(vty, " %s", action + strlen(ACL_IDENTITY("")));

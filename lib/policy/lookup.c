@@ -303,6 +303,9 @@ static const struct mgmt_module module = {
 			{},
 		},
 	.subtrees = MGMT_LIST(ACLS "/acl"),
+	/* The model would compare each rule with every ACL. */
+	.own_conditions = MGMT_LIST(ACLS "/acl/aces/ace/matches/ipv4",
+				    ACLS "/acl/aces/ace/matches/ipv6"),
 	.validate = acl_validate,
 	.apply = age_entries,
 	.write = acl_write,

@@ -87,8 +87,9 @@ DEFUN_YANG(key_chain_description, key_chain_description_cmd,
 	   NO_STR "Describe the chain\n" "The text\n")
 {
 	struct edit *edit = chain_edit_begin(vty);
-	char *text = strcmp(argv[0]->text, "no") ? argv_concat(argv, argc, 1)
-						 : NULL;
+	char *text = strcmp(argv[0]->text, "no")
+			     ? word_decode(argv_concat(argv, argc, 1))
+			     : NULL;
 
 	edit_set(edit, text, "description");
 	XFREE(MTYPE_TMP, text);
@@ -356,10 +357,11 @@ static void write_key(struct vty *vty, const struct lyd_node *key)
 void key_chain_cli_write(struct vty *vty, const struct lyd_node *root)
 {
 	tree_each (chain, root, KEY_CHAIN_PATH) {
-		vty_out(vty, "key chain %s\n", tree_str(chain, "name"));
+		vty_out(vty, "key chain %s\n",
+			as_word(tree_str(chain, "name")));
 		if (tree_str(chain, "description"))
 			vty_out(vty, " description %s\n",
-				tree_str(chain, "description"));
+				as_words(tree_str(chain, "description")));
 		tree_each (key, chain, "key")
 			write_key(vty, key);
 		vty_out(vty, "exit\n!\n");

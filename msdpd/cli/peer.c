@@ -130,7 +130,7 @@ DEFPY_YANG(ip_msdp_peer_description, ip_msdp_peer_description_cmd,
 	   "[no] ip msdp peer A.B.C.D$peer description LINE...",
 	   PEER_HELP "Describe the peer\n" "The text\n")
 {
-	char *text = no ? NULL : argv_concat(argv, argc, 5);
+	char *text = no ? NULL : word_decode(argv_concat(argv, argc, 5));
 	int result = set_leaf(vty, no, peer_str, text, "description");
 
 	XFREE(MTYPE_TMP, text);

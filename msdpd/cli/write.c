@@ -24,7 +24,6 @@ static const struct line global_lines[] = {
 };
 
 static const struct line peer_lines[] = {
-	{ "description", "description", "" },
 	{ "peer-as", "remote-as", "" },
 	{ "authentication/key-chain", "key-chain", "" },
 	{ "timer/connect-retry-interval", "connect-retry", "" },
@@ -43,7 +42,7 @@ static void write_lines(struct vty *vty, const char *prefix,
 
 		if (leaf_is_set(leaf))
 			vty_out(vty, "%s %s %s%s\n", prefix, line->before,
-				lyd_get_value(leaf), line->after);
+				as_word(lyd_get_value(leaf)), line->after);
 	}
 }
 
@@ -68,7 +67,8 @@ static void write_global(struct vty *vty, const struct lyd_node *global)
 	write_lines(vty, "ip msdp", global, global_lines);
 	tree_each (group, global, "mesh-group")
 		vty_out(vty, "ip msdp mesh-group %s source %s\n",
-			tree_str(group, "name"), tree_str(group, "source"));
+			as_word(tree_str(group, "name")),
+			tree_str(group, "source"));
 }
 
 static void write_peer_settings(struct vty *vty, const char *prefix,
@@ -86,15 +86,13 @@ static void write_peer_settings(struct vty *vty, const char *prefix,
 		vty_out(vty, "%s timers %s %s\n", prefix,
 			tree_str(timer, "keepalive-interval"),
 			tree_str(timer, "holdtime-interval"));
+	if (tree_str(peer, "description"))
+		vty_out(vty, "%s description %s\n", prefix,
+			as_words(tree_str(peer, "description")));
 	write_lines(vty, prefix, peer, peer_lines);
 
 	if (tree_bool(peer, "default-peer", false))
 		vty_out(vty, "%s default-peer\n", prefix);
-	tree_each (entry, peer, "../../global/default-peer")
-		if (!strcmp(tree_str(entry, "peer-addr"),
-			    tree_str(peer, "address")))
-			vty_out(vty, "%s default-peer rp-policy %s\n", prefix,
-				tree_str(entry, "prefix-policy"));
 }
 
 /* What makes it a peer comes last, so that no session starts without its key.
@@ -113,12 +111,13 @@ static void write_peer(struct vty *vty, const struct lyd_node *peer)
 	if (source)
 		vty_out(vty, "%s source %s\n", prefix, source);
 	else if (interface)
-		vty_out(vty, "%s source interface %s\n", prefix, interface);
+		vty_out(vty, "%s source interface %s\n", prefix,
+			as_word(interface));
 	else if (!group && !tree_bool(peer, "incomplete", false))
 		vty_out(vty, "%s source auto\n", prefix);
 	if (group)
-		vty_out(vty, "ip msdp mesh-group %s member %s\n", group,
-			tree_str(peer, "address"));
+		vty_out(vty, "ip msdp mesh-group %s member %s\n",
+			as_word(group), tree_str(peer, "address"));
 }
 
 void msdp_cli_write(struct vty *vty, const struct lyd_node *root,
@@ -128,10 +127,14 @@ void msdp_cli_write(struct vty *vty, const struct lyd_node *root,
 	const char *ssm_range = tree_str(msdp, "global/ssm-range");
 
 	if (ssm_range)
-		vty_out(vty, "ip pim ssm prefix-list %s\n", ssm_range);
+		vty_out(vty, "ip pim ssm prefix-list %s\n", as_word(ssm_range));
 	write_global(vty, tree_find(msdp, "global"));
 	tree_each (peer, msdp, "peers/peer")
 		write_peer(vty, peer);
+	tree_each (entry, msdp, "global/default-peer")
+		vty_out(vty, "ip msdp peer %s default-peer rp-policy %s\n",
+			tree_str(entry, "peer-addr"),
+			as_word(tree_str(entry, "prefix-policy")));
 }
 
 void msdp_cli_write_interface(struct vty *vty, const struct lyd_node *root,
@@ -144,7 +147,8 @@ void msdp_cli_write_interface(struct vty *vty, const struct lyd_node *root,
 	const char *outgoing = tree_str(boundary, "outgoing-policy");
 
 	if (both_ways)
-		vty_out(vty, " ip multicast boundary %s\n", both_ways);
+		vty_out(vty, " ip multicast boundary %s\n", as_word(both_ways));
 	if (outgoing)
-		vty_out(vty, " ip multicast boundary oil %s\n", outgoing);
+		vty_out(vty, " ip multicast boundary oil %s\n",
+			as_word(outgoing));
 }

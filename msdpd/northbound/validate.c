@@ -24,6 +24,13 @@ static bool check_word(const struct lyd_node *leaf, struct mgmt_error *error)
 	       mgmt_refuse(error, leaf, "This must be one word");
 }
 
+static bool check_filled(const struct lyd_node *leaf, struct mgmt_error *error)
+{
+	return !leaf || *lyd_get_value(leaf) ||
+	       mgmt_refuse(error, leaf, "The %s cannot be empty",
+			   leaf->schema->name);
+}
+
 static bool check_key_length(const struct lyd_node *leaf,
 			     struct mgmt_error *error)
 {
@@ -43,22 +50,31 @@ static bool check_unicast(const struct lyd_node *leaf, struct mgmt_error *error)
 			   lyd_get_value(leaf));
 }
 
-static bool check_filters(const struct lyd_node *node, struct mgmt_error *error)
+/* The addresses of global/default-peer, sorted. */
+struct named_peers {
+	const char **addresses;
+	size_t count;
+};
+
+static int compare_texts(const void *a, const void *b)
 {
-	return check_word(tree_find(node, "sa-filter/in"), error) &&
-	       check_word(tree_find(node, "sa-filter/out"), error);
+	return strcmp(*(const char *const *)a, *(const char *const *)b);
 }
 
 static bool check_incomplete(const struct lyd_node *peer,
+			     const struct named_peers *named,
 			     struct mgmt_error *error)
 {
+	const char *address = tree_str(peer, "address");
+
 	if (tree_str(peer, "source") || tree_str(peer, "mesh-group") ||
 	    tree_str(peer, "tcp-connection-source"))
 		return mgmt_refuse(
 			error, peer,
 			"A peer with a source or a mesh group is not incomplete");
 	return peer_has_leaves(peer, MGMT_LIST(NULL)) ||
-	       peer_rp_policy_count(peer) ||
+	       bsearch(&address, named->addresses, named->count,
+		       sizeof(address), compare_texts) ||
 	       mgmt_refuse(error, peer, "An incomplete peer needs a setting");
 }
 
@@ -66,36 +82,45 @@ static bool check_peer(const struct lyd_node *peer, struct mgmt_error *error)
 {
 	const struct lyd_node *key = tree_find(peer, "authentication/key");
 
-	if (tree_bool(peer, "incomplete", false) &&
-	    !check_incomplete(peer, error))
-		return false;
 	return check_unicast(tree_find(peer, "address"), error) &&
 	       check_unicast(tree_find(peer, "source"), error) &&
-	       check_line(tree_find(peer, "description"), error) &&
-	       check_word(tree_find(peer, "mesh-group"), error) &&
-	       check_word(tree_find(peer, "authentication/key-chain"), error) &&
-	       check_line(key, error) && check_key_length(key, error) &&
-	       check_filters(peer, error);
+	       check_filled(tree_find(peer, "description"), error) &&
+	       check_filled(tree_find(peer, "mesh-group"), error) &&
+	       check_filled(tree_find(peer, "authentication/key-chain"),
+			    error) &&
+	       check_line(key, error) && check_key_length(key, error);
 }
 
 static bool check_global(const struct lyd_node *global,
 			 struct mgmt_error *error)
 {
 	tree_each (group, global, "mesh-group")
-		if (!check_word(tree_find(group, "name"), error) ||
+		if (!check_filled(tree_find(group, "name"), error) ||
 		    !check_unicast(tree_find(group, "source"), error))
 			return false;
-	tree_each (entry, global, "default-peer")
-		if (!check_word(tree_find(entry, "prefix-policy"), error))
-			return false;
-	tree_each (entry, global, "boundary")
-		if (!check_word(tree_find(entry, "policy"), error) ||
-		    !check_word(tree_find(entry, "outgoing-policy"), error))
-			return false;
 	return check_unicast(tree_find(global, "originating-rp/address"),
-			     error) &&
-	       check_word(tree_find(global, "ssm-range"), error) &&
-	       check_filters(global, error);
+			     error);
+}
+
+static bool check_peers(const struct lyd_node *msdp, struct mgmt_error *error)
+{
+	struct named_peers named = {
+		.addresses = XCALLOC(MTYPE_TMP,
+				     (tree_count(msdp, "global/default-peer") +
+				      1) * sizeof(*named.addresses)),
+	};
+	bool valid = true;
+
+	tree_each (entry, msdp, "global/default-peer")
+		named.addresses[named.count++] = tree_str(entry, "peer-addr");
+	qsort(named.addresses, named.count, sizeof(*named.addresses),
+	      compare_texts);
+	tree_each (peer, msdp, "peers/peer")
+		valid = valid && check_peer(peer, error) &&
+			(!tree_bool(peer, "incomplete", false) ||
+			 check_incomplete(peer, &named, error));
+	XFREE(MTYPE_TMP, named.addresses);
+	return valid;
 }
 
 static bool check_instance(const struct lyd_node *msdp,
@@ -107,10 +132,8 @@ static bool check_instance(const struct lyd_node *msdp,
 		return mgmt_refuse(
 			error, boundary,
 			"The boundaries of every VRF belong in the default VRF's instance");
-	tree_each (peer, msdp, "peers/peer")
-		if (!check_peer(peer, error))
-			return false;
-	return check_global(tree_find(msdp, "global"), error);
+	return check_peers(msdp, error) &&
+	       check_global(tree_find(msdp, "global"), error);
 }
 
 bool msdp_nb_validate(const struct lyd_node *root, struct mgmt_error *error)
@@ -151,8 +174,8 @@ static bool check_key(const struct lyd_node *key, struct mgmt_error *error)
 bool key_chains_validate(const struct lyd_node *root, struct mgmt_error *error)
 {
 	tree_each (chain, root, KEY_CHAIN_PATH) {
-		if (!check_word(tree_find(chain, "name"), error) ||
-		    !check_line(tree_find(chain, "description"), error))
+		if (!check_filled(tree_find(chain, "name"), error) ||
+		    !check_filled(tree_find(chain, "description"), error))
 			return false;
 		tree_each (key, chain, "key")
 			if (!check_key(key, error))

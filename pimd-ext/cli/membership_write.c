@@ -17,7 +17,7 @@ static void write_values(const struct writer *out, const struct lyd_node *node,
 
 		if (value)
 			vty_out(out->vty, "%s %s %s\n", out->start, *leaves,
-				value);
+				as_word(value));
 	}
 }
 
@@ -110,7 +110,7 @@ static void write_alert(const struct writer *out,
 static void write_entry(const struct writer *out, const char *command,
 			const char *subject, const char *source)
 {
-	vty_out(out->vty, "%s %s %s", out->start, command, subject);
+	vty_out(out->vty, "%s %s %s", out->start, command, as_word(subject));
 	if (!strmatch(source, "*") && !strmatch(source, "policy"))
 		vty_out(out->vty, " %s", source);
 	vty_out(out->vty, "\n");

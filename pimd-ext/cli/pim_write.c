@@ -71,7 +71,7 @@ static void write_clauses(const struct writer *out, const char *words,
 	for (; clause->words; clause++)
 		if (clause->value)
 			vty_out(out->vty, "%s%s %s", *clause->words ? " " : "",
-				clause->words, clause->value);
+				clause->words, as_word(clause->value));
 	vty_out(out->vty, "\n");
 }
 

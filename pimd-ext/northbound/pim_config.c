@@ -249,10 +249,9 @@ bool pim_check_names(const struct lyd_node *node, const char *const *paths,
 	for (; *paths; paths++) {
 		const char *name = tree_str(node, *paths);
 
-		if (name && (!*name || strchr(name, ' ')))
+		if (name && !*name)
 			return mgmt_refuse(error, node,
-					   "The name in %s must be one word",
-					   *paths);
+					   "The name in %s is empty", *paths);
 	}
 	return true;
 }
@@ -318,23 +317,43 @@ static bool check_period(const struct lyd_node *port,
 			   (unsigned int)(interval / 1000));
 }
 
-/* The interface may come to inherit the interval of any VRF. */
+/* Of each family, the instance with the longest Join/Prune interval. */
+struct slowest {
+	const struct lyd_node *of[2];
+};
+
+/* An interface may come to inherit the interval of any VRF. */
+static struct slowest find_slowest(const struct lyd_node *root)
+{
+	struct slowest slowest;
+
+	pim_family_each (family) {
+		const struct lyd_node **best =
+			&slowest.of[family->af == AF_INET6];
+
+		*best = pim_instance(root, VRF_DEFAULT_NAME, family);
+		tree_each (vrf, root, PIM_VRF) {
+			const struct lyd_node *instance = tree_find(
+				vrf, "address-family[%s]", family->identity);
+
+			if (tree_changed(instance, "jp-interval") &&
+			    read_join_prune_interval(NULL, instance) >
+				    read_join_prune_interval(NULL, *best))
+				*best = instance;
+		}
+	}
+	return slowest;
+}
+
 static bool check_join_prune_period(const struct lyd_node *port,
+				    const struct slowest *slowest,
 				    struct mgmt_error *error)
 {
-	const struct pim_family *family = pim_family_of(port);
-	msec_t interval = read_join_prune_interval(
-		port, pim_instance(port, VRF_DEFAULT_NAME, family));
+	const struct lyd_node *instance =
+		slowest->of[pim_family_of(port)->af == AF_INET6];
 
-	tree_each (vrf, port, PIM_VRF) {
-		const struct lyd_node *instance =
-			pim_instance(port, tree_str(vrf, "name"), family);
-
-		if (tree_changed(instance, "jp-interval"))
-			interval = MAX(interval, read_join_prune_interval(
-							 port, instance));
-	}
-	return check_period(port, &join_prune_leaves, interval, error);
+	return check_period(port, &join_prune_leaves,
+			    read_join_prune_interval(port, instance), error);
 }
 
 static bool check_port(const struct lyd_node *port, struct mgmt_error *error)
@@ -347,7 +366,6 @@ static bool check_port(const struct lyd_node *port, struct mgmt_error *error)
 				 error) &&
 	       check_period(port, &hello_leaves, read_hello_interval(port),
 			    error) &&
-	       check_join_prune_period(port, error) &&
 	       pim_check_names(port,
 			       MGMT_LIST("neighbor-policy", "boundary-policy",
 					 "outgoing-boundary-policy"),
@@ -355,14 +373,12 @@ static bool check_port(const struct lyd_node *port, struct mgmt_error *error)
 }
 
 static bool check_interface(const struct lyd_node *interface,
+			    const struct slowest *slowest,
 			    struct mgmt_error *error)
 {
-	if (strlen(tree_str(interface, "name")) >= IFNAMSIZ)
-		return mgmt_refuse(error, interface,
-				   "An interface's name has at most %d bytes",
-				   IFNAMSIZ - 1);
 	tree_each (port, interface, "address-family")
-		if (!check_family(port, error) || !check_port(port, error))
+		if (!check_family(port, error) || !check_port(port, error) ||
+		    !check_join_prune_period(port, slowest, error))
 			return false;
 	return true;
 }
@@ -378,13 +394,15 @@ static bool check_vrf(const struct lyd_node *vrf, struct mgmt_error *error)
 
 bool pim_validate(const struct lyd_node *root, struct mgmt_error *error)
 {
+	struct slowest slowest = find_slowest(root);
+
 	if (!check_vrf(tree_find(root, PIM_ROOT), error))
 		return false;
 	tree_each (vrf, root, PIM_VRF)
 		if (!check_vrf(vrf, error))
 			return false;
 	tree_each (interface, root, PIM_INTERFACE)
-		if (!check_interface(interface, error))
+		if (!check_interface(interface, &slowest, error))
 			return false;
 	return true;
 }

@@ -172,9 +172,11 @@ def test_untidy_files_load_the_same(router, through_vtysh):
         assert result(text) == expected, name
 
 
-def test_no_break_spaces_are_named(router):
-    with pytest.raises(CommandError, match="line 2: .*no-break spaces"):
-        load(router, "!\u00a0a comment\n\u00a0ip pim rp 192.0.2.1\n")
+@pytest.mark.parametrize("stray, cause", [("\u00a0", "no-break spaces"),
+                                          ("\033[32m", "colour codes")])
+def test_what_copying_leaves_is_named(router, stray, cause):
+    with pytest.raises(CommandError, match=f"line 2: .*{cause}"):
+        load(router, f"!{stray}a comment\n{stray}ip pim rp 192.0.2.1\n")
 
 
 @pytest.mark.parametrize("text", [

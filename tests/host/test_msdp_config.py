@@ -40,8 +40,6 @@ ip msdp peer 10.2.0.1 ttl-threshold 255
 ip msdp peer 10.2.0.1 default-peer
 ip msdp peer 10.2.0.1 source 10.1.1.3
 ip msdp peer 10.2.0.2 key-chain ring
-ip msdp peer 10.2.0.2 default-peer rp-policy east
-ip msdp peer 10.2.0.2 default-peer rp-policy west
 ip msdp peer 10.2.0.2 source interface to-low
 ip msdp mesh-group it's member 10.2.0.2
 ip msdp peer 10.2.0.3 sa-limit 1
@@ -49,6 +47,8 @@ ip msdp mesh-group it's member 10.2.0.3
 ip msdp peer 10.2.0.4 sa-limit 2
 ip msdp peer 10.2.0.4 source auto
 ip msdp peer 10.2.0.5 description not yet a peer
+ip msdp peer 10.2.0.2 default-peer rp-policy east
+ip msdp peer 10.2.0.2 default-peer rp-policy west
 """.splitlines()
 
 CHAIN = """\
@@ -175,8 +175,10 @@ def test_a_bad_command_is_explained_and_changes_nothing(star, lines,
 @pytest.mark.parametrize("settings, complaint", [
     ({"address": f"{LOW}%eth0"}, "not a unicast address"),
     ({"frr-mcast-msdp:incomplete": [None]}, "needs a setting"),
-    ({"mesh-group": "two words"}, "one word"),
-    ({"description": "a | include b"}, "single spaces"),
+    ({"mesh-group": ""}, "cannot be empty"),
+    ({"authentication": {"key": "a | include b",
+                         "crypto-algorithm": "ietf-key-chain:md5"}},
+     "single spaces"),
     ({"authentication": {"crypto-algorithm": "ietf-key-chain:md5"}},
      "needs a key"),
     ({"authentication": {"key": "k"}}, "needs the crypto-algorithm md5"),

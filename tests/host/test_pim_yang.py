@@ -175,7 +175,7 @@ def on_port(content, name="to-host"):
     "graceful-restart": document([entry(4, {"graceful-restart": {}})]),
     "at least 1": on_port({"hello-multiplier": 0}),
     "range": on_port({"propagation-delay": 32768}),
-    "one word": on_port({":neighbor-policy": "two words"}),
+    "is empty": on_port({":neighbor-policy": ""}),
     "keyword": on_port({":boundary-policy": "oil"}),
     "15 bytes": on_port({"ietf-pim-sm:sm": {}}, name="x" * 16),
 }.items(), ids=lambda value: value if isinstance(value, str) else "")

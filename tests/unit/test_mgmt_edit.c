@@ -87,8 +87,10 @@ static void text_stays_text(void **state)
 		      "interface a'b\n speed 1\nexit\n");
 	assert_true(type("no tag\nno interface a'b"));
 
-	assert_false(type("tag '\""));
-	assert_contains(output, "both kinds of quote");
+	assert_true(type("tag '\""));
+	assert_config("tag '\"\n");
+	assert_true(type("no tag"));
+
 	assert_false(type("tag caf\xe9"));
 	assert_false(type("tag \xed\xa0\x80"));
 	assert_false(type("tag \xc0\xaf"));
@@ -201,7 +203,7 @@ static void a_line_may_need_a_later_one(void **state)
 {
 	assert_true(send_file("low 20\nhigh 30"));
 	assert_false(send_file("low 40\ninterface a\nspeed 13\nexit\ntag b\n"
-			       "range 1 999\ntag '\"\nhigh 50"));
+			       "range 1 999\ntag caf\xe9\nhigh 50"));
 	assert_null(strstr(output, "low 40"));
 	assert_config("low 40\nhigh 50\ntag b\n");
 }

@@ -138,8 +138,6 @@ static void what_cannot_apply_is_refused(void **state)
 			"ipv4", "'matches': {'ipv6': {'source-ipv6-network':"
 				" '::/0'}}, " ACCEPT))));
 	assert_contains(output, "ipv6 match needs an ACL of that type");
-	assert_false(commit_json(ACL("{'name': 'two words'}")));
-	assert_contains(output, "one word");
 
 	assert_false(
 		type("acl p rule 1 drop source 10.0.0.0/8 group ff00::/8"));

@@ -30,13 +30,15 @@ def survives_a_restart(router, *services):
 
 
 @pytest.fixture
-def router(router):
+def router(router, pimd, msdpd):
     """Left without what a test has saved, or has taught zebra."""
     yield router
     router.config = ""
-    for daemon in router.daemons.values():
-        daemon.stop()
-    router.start()
+    for line in router.show("show running-config", "zebra").splitlines():
+        if line.startswith(("interface", "vrf", "ip prefix-list")):
+            router.daemons["zebra"].stop()
+            router.start()
+            break
 
 
 def example(standards, name):
@@ -66,6 +68,9 @@ def test_names_keys_and_details_survive(router, pimd, msdpd):
         **rules, ROUTER_ID: "192.0.2.1", f"{named}/description": AWKWARD,
         f"{named}/ietf-msdp:msdp/peers/peer[address='192.0.2.2']"
         "/authentication/key-chain": "c",
+        f"{named}/ietf-msdp:msdp/peers/peer[address='192.0.2.2']"
+        "/description": AWKWARD + "%20|",
+        key.rpartition("/")[0] + "/description": AWKWARD,
         f"{key}/crypto-algorithm": "md5", f"{key}/key-string/keystring": "k3y",
         INTERFACE.format("Gi 0/0/1") + "/type": "iana-if-type:tunnel",
         INTERFACE.format("Gi 0/0/1") + "/description": "to the core",
@@ -77,6 +82,34 @@ def test_names_keys_and_details_survive(router, pimd, msdpd):
         f"{igmp}/ietf-igmp-mld:igmp/interfaces/require-router-alert": "false"})
     survives_a_restart(router, pimd, msdpd)
     assert "key-string k3y" in router.config
+    assert """ description %20it's "a"%20 100% %7C grep x, é?%20
+""" in router.config
+
+
+def test_a_policys_name_may_be_any_text(router, pimd, msdpd):
+    name = AWKWARD + "%20 |"
+    acls = {ACLS[1:]: {"acl": [{"name": name, "aces": {"ace": [
+        {"name": name, "actions": {"forwarding": "accept"}}]}}]}}
+    for service in pimd, msdpd:
+        service.load(acls)
+    msdpd.set({f"{MSDP}/global/sa-filter/in": name})
+    survives_a_restart(router, pimd, msdpd)
+    assert find(pimd.config(ACLS), "name") == [name, name]
+    assert f"Policy {name} denies" not in msdpd.daemon.log()
+
+    word = "%20it's%20\"a\"%20%20100%%20%7C%20grep%20x,%20é?%20%2520%20%7C"
+    assert f"ip msdp sa-filter {word} in" in router.config
+    router.configure(f"no acl {word}", f"no ip msdp sa-filter {word} in")
+    assert pimd.config() == msdpd.config() == {}
+
+
+def test_an_interface_that_no_block_could_name_is_refused(pimd):
+    igmp = INSTANCE.format("ietf-igmp-mld:igmp", "default")
+    with refused("INVALID_ARGUMENT", "one word", "Gi 0"):
+        pimd.set({INTERFACE.format("Gi 0") + "/type": "iana-if-type:other",
+                  INTERFACE.format("Gi 0") + "/ietf-ip:ipv4": "",
+                  f"{igmp}/ietf-igmp-mld:igmp/interfaces"
+                  "/interface[interface-name='Gi 0']": ""})
 
 
 def test_instances_may_bear_each_others_vrf_names(router, msdpd):
