@@ -19,12 +19,17 @@ from pathlib import Path
 END_OF_FILE = """
 bool vtysh_end_file(void)
 {
+\tFILE *output = vty->of;
 \tbool accepted = true;
 
+\tvty->of = NULL;
 \tfor (size_t i = 0; i < array_size(vtysh_client); i++)
 \t\tif ((vtysh_client[i].flag & (VTYSH_ALL)) &&
-\t\t    vtysh_client_execute(&vtysh_client[i], "XFRR_end_configuration"))
+\t\t    vtysh_client_run_all(&vtysh_client[i], "XFRR_end_configuration",
+\t\t\t\t\t 0, place_report, NULL))
 \t\t\taccepted = false;
+\tvty->of = output;
+\tplaces_forget();
 \treturn accepted;
 }
 """
@@ -82,20 +87,35 @@ def daemon_names(text: str) -> str:
                   r"\g<0>For the msdpd daemon\\n")
 
 
+def marking(text: str) -> str:
+    """vtysh.c: `vtysh -m` has our daemons respell their lines of a file."""
+    start = r"(^int vtysh_mark_file\((?s:.*?))"
+    text = change(text, start + r"(?=\twhile \(config_line)",
+                  r"\1\tif (confp != stdin)\n"
+                  r"\t\trespell_begin(vtydir, VTYSH_PIMD, VTYSH_MSDPD);\n")
+    text = change(text, start + r"case CMD_SUCCESS_DAEMON: \{",
+                  r"\g<0> if (respell_take(vty, cmd->daemon)) break;")
+    return change(text, start + r'vty_out\(vty, "\\nend\\n"\);',
+                  r"\g<0> respell_end(vty);")
+
+
 def clients(text: str) -> str:
     """vtysh.c: the daemons that vtysh connects to, and reading files."""
     text = change(text, r'^\t\{\.name = "pimd",.*$',
                   r'\g<0>\n\t{.name = "msdpd", .flag = VTYSH_MSDPD},')
     text = change(text, r"^#include <zebra.h>$",
-                  r'\g<0>\n#include "lib/mgmt/lines.h"')
+                  r'\g<0>\n#include "lib/mgmt/lines.h"'
+                  r'\n#include "vtysh/places.h"\n#include "vtysh/respell.h"')
     text = change(text, r"\bfgets(?=\(vty->buf, VTY_BUFSIZ,)", "config_line")
     text = change(
         text,
         r"^int vtysh_config_from_file\((?s:.*?)case CMD_SUCCESS_DAEMON: \{",
-        ABSENT_MSDPD + r"\g<0> warn_of_absent_msdpd(cmd->daemon, lineno);")
+        ABSENT_MSDPD + r"\g<0> warn_of_absent_msdpd(cmd->daemon, lineno);"
+        r" if (cmd->daemon & (VTYSH_PIMD | VTYSH_MSDPD))"
+        r" place_note(vty, lineno);")
     text = change(text, r"^int vtysh_connect_all\(.*\n\{",
                   r"\g<0> one_daemon_chosen = daemon_name;")
-    return text + END_OF_FILE
+    return marking(text) + END_OF_FILE
 
 
 def configuration(text: str) -> str:

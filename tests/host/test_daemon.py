@@ -3,6 +3,7 @@
 
 import contextlib
 import os
+import re
 import select
 import signal
 import subprocess
@@ -122,7 +123,7 @@ def test_a_dry_run_names_each_bad_line(launch):
         "ip pin\n"
         "acl a rule 1\n"
         "acl a ipv4 rule 1 drop group ff00::/8\n"
-        "acl '\" rule 1 drop\n"
+        "ip prefix-list p permit 10.0.0.0/8 le 7\n"
         "ip msdp peer 10.0.0 password hunter2\n"))
     causes = {line.partition("test.conf:")[2] for line in lines}
     assert status == 1
@@ -131,8 +132,10 @@ def test_a_dry_run_names_each_bad_line(launch):
         '2: Left out "acl a rule 1": Incomplete command',
         '3: Left out "acl a ipv4 rule 1 drop group ff00::/8": '
         '"ff00::/8" is not a valid destination-ipv4-network',
-        '4: Left out "acl \'" rule 1 drop": '
-        'The name \'" cannot have both kinds of quote',
+        '4: Left out "ip prefix-list p permit 10.0.0.0/8 le 7": '
+        "Invalid prefix range for 10.0.0.0/8: its length <= ge <= le must "
+        "hold (/frr-filter:lib/prefix-list[type='ipv4'][name='p']"
+        "/entry[sequence='5'])",
         '5: Left out "ip msdp peer 10.0.0 password": Unknown command'}
 
 
@@ -168,11 +171,21 @@ def test_each_daemon_saves_to_its_own_file(router):
 
 
 def test_vtysh_loads_the_rest_of_a_file_and_fails(router):
-    path = save("\ufeff" + "\r\n".join(
-        [*MSDP, "acl '\" rule 1 drop", *INTERFACE, "exit", *PIM]))
+    short = " ip pim\tjoin-prune holdtime 20 "
+    path = save("\ufeff" + "\r\n".join([
+        "ip pim rp 239.1.1.1", "interface a", short, "interface b", short,
+        "vrf red", " ip pim rp 239.1.1.1", "exit-vrf",
+        f"ip msdp peer 10.0.0.1 password {'hunter2' * 12}",
+        *MSDP, *INTERFACE, "exit", *PIM]))
     with pytest.raises(CommandError) as refusal:
         router.run(*router.vtysh_command("-f", path))
-    assert 'Left out "acl \'" rule 1 drop": The name' in str(refusal.value)
+    assert re.findall(r"line (\d+): % Left out (.*?): ",
+                      str(refusal.value)) == [
+        ("1", '"ip pim rp 239.1.1.1"'),
+        ("3", '"ip pim join-prune holdtime 20" of interface a'),
+        ("5", '"ip pim join-prune holdtime 20" of interface b'),
+        ("7", '"ip pim rp 239.1.1.1" of vrf red'),
+        ("9", '"ip msdp peer 10.0.0.1 password"')]
 
     printed = router.vtysh("show running-config").splitlines()
     assert set(MSDP + PIM) <= set(printed)

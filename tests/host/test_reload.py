@@ -4,7 +4,6 @@
 RELOAD_SEEDS=FIRST-LAST tries other seeds.
 """
 
-import contextlib
 import json
 import os
 import random
@@ -14,6 +13,7 @@ import pytest
 
 from grammar import commands, forms
 from netlab import FRR, OURS, CommandError, Network
+from probe import Probe
 from reloading import pending, reload
 
 NAMES = ("pimd", "msdpd")
@@ -21,13 +21,33 @@ FIRST, LAST = map(int, os.environ.get("RELOAD_SEEDS", "1-4").split("-"))
 BLOCKS = {"config": [[]], "vrf": [["vrf red"]],
           "interface": [["interface to-host"], ["interface absent"]]}
 MULTICAST = re.compile(
-    r"acl |(ip|ipv6) (pim|igmp|mld|msdp|multicast boundary|mroute INTERFACE)")
+    r"acl |(ip|ipv6) (pim|igmp|mld|msdp|multicast boundary|mroute INTERFACE)"
+    "(?! generate)")
 VALUES = {
     "A.B.C.D": ["192.0.2.1", "192.0.2.2", "239.1.1.1"],
-    "X:X::X:X": ["2001:db8::1", "2001:db8::2", "ff0e::1"],
+    "X:X::X:X": ["2001:db8::1", "2001:DB8:0::02", "ff0e::1"],
     "A.B.C.D/M": ["239.0.0.0/8", "239.1.0.0/16"],
     "X:X::X:X/M": ["ff0e::/16", "ff0e:1::/32"],
 }
+
+# In each, the later lines are refused without the earlier. @ is 4 or 5.
+DEPENDENT = [
+    [["ip pim join-prune-interval @"],
+     ["interface one", "ip pim join-prune holdtime 2@"]],
+    [["ip igmp global version 2"], ["interface two", "ip igmp version 3"],
+     ["interface two", "ip igmp explicit-tracking"],
+     ["interface two", "ip igmp join 232.1.1.@ 192.0.2.1"]],
+    [["ipv6 mld global version 1"], ["interface two", "ipv6 mld version 2"],
+     ["interface two", "ipv6 mld max-group-sources @"]],
+]
+# None of these is printed as it is typed.
+MISSPELT = [
+    ["acl m rule 1 accept group 239.1.2.3/16"], ["ip pim rp 192.0.2.9"],
+    ["ip pim keep-alive-timer 210"], ["ip msdp timers 60 75 30"],
+    ["interface three", "ip pim sm"],
+    ["interface three", "ip igmp join-group 239.1.1.1"],
+    ["interface three", "ip igmp query-max-response-time-dsec 20"],
+]
 
 SAVED_BY_FRR = """\
 ip pim rp 192.0.2.1
@@ -73,6 +93,7 @@ exit
 def router(namespaces):
     with Network(families=(4, 6)) as net:
         net.link(net.router("r", daemons=NAMES), net.host("host"))
+        net["r"].probes = [Probe(net["r"].daemons[name]) for name in NAMES]
         net.start()
         yield net["r"]
 
@@ -93,7 +114,7 @@ def fill(word, rng):
         return str(min(max(value, int(limits[1])), int(limits[2])))
     if word in VALUES:
         return rng.choice(VALUES[word])
-    return rng.choice(["1", "b"]) if word.isupper() else word
+    return rng.choice(["1", "b", "c%20d"]) if word.isupper() else word
 
 
 def draw(repertoire, rng, count):
@@ -102,33 +123,53 @@ def draw(repertoire, rng, count):
             for node, ways in rng.choices(repertoire, k=count)]
 
 
-def restart(router):
-    for name in NAMES:
-        router.daemons[name].stop()
-        router.daemons[name].start()
+def dependents(rng):
+    return [[word.replace("@", rng.choice("45")) for word in script]
+            for chain in DEPENDENT
+            for script in chain[:rng.choice([0, 1, 4, 4])]]
 
 
-def start_on(router, config):
-    restart(router)
+def clear(router):
+    for probe in router.probes:
+        probe.commit({})
+
+
+def load(router, config):
+    clear(router)
     router.config = config
     router.write_files()
     router.load()
+
+
+def start_on(router, config):
+    for name in NAMES:
+        router.daemons[name].stop()
+    router.config = config
+    router.start()
 
 
 def saved(router):
     return router.vtysh("show running-config no-header")
 
 
-def config_from(router, scripts):
-    """What is saved after typing these. Many make no sense and are refused."""
-    restart(router)
-    for script in scripts:
-        for name in NAMES:
-            with contextlib.suppress(CommandError):
-                for line in "configure terminal", *script:
-                    router.show(line, name)
-            router.show("end", name)
-    return saved(router)
+def accepts(router, name, script):
+    try:
+        for line in "configure terminal", *script:
+            router.show(line, name)
+    except CommandError:
+        return False
+    finally:
+        router.show("end", name)
+    return True
+
+
+def typed(router, scripts):
+    """A file of those that are accepted. Many make no sense."""
+    clear(router)
+    return "".join(
+        "\n ".join(script) + ("\nexit\n" if script[1:] else "\n")
+        for script in scripts
+        if any([accepts(router, name, script) for name in NAMES]))
 
 
 def unordered(node):
@@ -148,21 +189,30 @@ def trees(router):
          for name in NAMES], indent=1)
 
 
+def changes(router, config):
+    """To enter a block is none, and vtysh always prints a host name."""
+    return [line for line in pending(router, config)
+            if not line.startswith(("interface ", "vrf ", "no hostname "))]
+
+
+def check_reload(router, old, new):
+    start_on(router, new)
+    fresh = trees(router)
+    load(router, old)
+    reload(router, new)
+    assert trees(router) == fresh
+    assert changes(router, new) == []
+
+
 @pytest.mark.parametrize("seed", range(FIRST, LAST + 1))
 def test_a_reload_equals_a_fresh_start(router, repertoire, seed):
     rng = random.Random(seed)
     common = draw(repertoire, rng, 30)
-    old, new = (config_from(router, common + draw(repertoire, rng, 30))
-                for _ in range(2))
+    old, new = (typed(router, dependents(rng) + common + MISSPELT
+                      + draw(repertoire, rng, 30)) for _ in range(2))
     print(old, new, sep="--- reloaded to ---\n")
     assert old != new and "ip msdp" in old + new
-    start_on(router, new)
-    fresh = trees(router)
-
-    start_on(router, old)
-    reload(router, new)
-    assert trees(router) == fresh
-    assert pending(router, new) == []
+    check_reload(router, old, new)
 
 
 def test_no_line_changes_its_meaning_with_its_place(repertoire):
@@ -182,29 +232,59 @@ def test_key_chains_and_lists_reload(router):
               for place, name in enumerate(rules, 1))])
 
     new = config(["2new", "3"], "cdba")
-    start_on(router, new)
+    load(router, new)
     fresh = trees(router)
-    start_on(router, config(["1", "2old"], "axbc"))
+    load(router, config(["1", "2old"], "axbc"))
     reload(router, new)
     assert trees(router) == fresh
 
 
-def test_a_file_that_frr_saved_needs_no_change(router):
+def test_a_file_that_frr_saved_needs_no_change(namespaces):
     """A line that we printed otherwise would be undone at every reload."""
-    start_on(router, "")
-    router.config = SAVED_BY_FRR
-    router.switch_to(FRR)
-    # FRR 8.4 saves these two in the wrong order, and cannot read them back.
-    router.config = saved(router).replace("timers 20 10", "timers 10 20")
-    router.switch_to(OURS)
-    assert "ip msdp mesh-group rps member" in router.config
-    assert pending(router, router.config) == []
+    with Network() as net:
+        router = net.router("old", SAVED_BY_FRR, suite=FRR, daemons=NAMES)
+        net.start()
+        # FRR 8.4 saves these two in the wrong order, and cannot read them.
+        router.config = saved(router).replace("timers 20 10", "timers 10 20")
+        router.switch_to(OURS)
+        assert "ip msdp mesh-group rps member" in router.config
+        assert pending(router, router.config) == []
 
 
-def test_a_line_that_another_needs_takes_two_reloads(router):
-    start_on(router, "ip pim join-prune-interval 5\n"
-             "interface a\n ip pim join-prune holdtime 20\n")
-    with pytest.raises(CommandError, match="failed to remove"):
-        reload(router, "!\n")
-    reload(router, "!\n")
-    assert "join-prune" not in saved(router)
+NEEDED = ("ip pim join-prune-interval 5\nip igmp global version 2\n"
+          "interface a\n ip pim join-prune holdtime 20\n"
+          " ip igmp version 3\n ip igmp explicit-tracking\nexit\n")
+
+
+@pytest.mark.parametrize("new", [
+    "!\n", NEEDED.replace("interval 5", "interval 6"),
+    "interface a\n ip igmp explicit-tracking\nexit\n",
+], ids=["both go", "it changes", "it is no longer needed"])
+def test_a_line_that_another_needs(router, new):
+    check_reload(router, NEEDED, new)
+
+
+def test_only_the_steps_of_a_reload_wait(router):
+    load(router, NEEDED)
+    assert changes(router, NEEDED) == []
+    with pytest.raises(CommandError, match="must be longer"):
+        router.configure("no ip pim join-prune-interval")
+
+
+def test_a_trial_changes_nothing(router):
+    load(router, "")
+    before = saved(router)
+    new = NEEDED + "debug pim events\n"
+    assert set(pending(router, new)) >= set(new.split("\n")) - {"", "exit"}
+    assert saved(router) == before
+
+
+@pytest.mark.parametrize("bad, cause", [
+    ("ip pim rp 239.1.1.1", "unicast address"),
+    ("acl a ipv6 rule 1 accept group 239.0.0.0/8", "not a valid"),
+])
+def test_a_bad_line_fails_the_reload_and_no_other_line(router, bad, cause):
+    load(router, "")
+    with pytest.raises(CommandError, match=cause):
+        reload(router, f"{bad}\n{NEEDED}")
+    assert "explicit-tracking" in saved(router)
