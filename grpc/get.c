@@ -7,10 +7,11 @@
  */
 #include <zebra.h>
 
+#include "grpc/client.h"
 #include "grpc/document.h"
 #include "grpc/print.h"
 #include "grpc/service.h"
-#include "grpc/xpath.h"
+#include "grpc/snapshot.h"
 
 #define FREES_PER_TURN 512
 
@@ -20,6 +21,7 @@ struct get {
 	/* What to do next; NULL at the end. */
 	void (*phase)(struct get *get);
 	size_t paths_begun;
+	struct reading config;
 	/* NULL once all state of the current path is gathered. */
 	struct state_walk *walk;
 	/* Whether the current path has had a reply. */
@@ -47,6 +49,11 @@ static void end_walk(struct get *get)
 	if (get->walk)
 		state_walk_end(get->walk);
 	get->walk = NULL;
+}
+
+static bool has_more(const struct get *get)
+{
+	return get->config.snapshot || get->walk;
 }
 
 /* A node with only leaves below it. */
@@ -79,7 +86,7 @@ static void send_document(struct get *get)
 	bytes_clear(&get->printer.text);
 	get->size = 0;
 	get->answered = true;
-	get->phase = get->walk ? gather : begin_path;
+	get->phase = has_more(get) ? gather : begin_path;
 }
 
 static void free_some(struct get *get)
@@ -105,11 +112,22 @@ static void gather(struct get *get)
 {
 	struct lyd_node *slice;
 
-	if (get->walk && state_walk_next(get->walk, &slice))
+	if (reading_is_lost(&get->config)) {
+		zlog_notice(
+			"gRPC: the configuration has changed too often for a Get of %s",
+			client_name(call_client(get->call)));
+		call_fail(
+			get->call, STATUS_ABORTED,
+			"The configuration has changed too often while this answer was read; ask again");
+		return;
+	}
+	if (get->config.snapshot)
+		add_slice(get, reading_next(&get->config));
+	else if (get->walk && state_walk_next(get->walk, &slice))
 		add_slice(get, slice);
 	else
 		end_walk(get);
-	if (get->walk && get->size < DOCUMENT_SIZE)
+	if (has_more(get) && get->size < DOCUMENT_SIZE)
 		return;
 
 	if (get->tree || !get->answered) {
@@ -153,8 +171,7 @@ static bool select_path(struct get *get, const char *text,
 	get->printer.with_defaults = get->request->with_defaults ||
 				     (target && target->nodetype == LYS_LEAF);
 	if (type != FRR__GET_REQUEST__DATA_TYPE__STATE)
-		add_slice(get,
-			  tree_select(document_copy(mgmt_running()), text));
+		reading_begin(&get->config, &xpath);
 	if (type == FRR__GET_REQUEST__DATA_TYPE__CONFIG)
 		return true;
 	get->walk = state_walk_begin(text, error);
@@ -189,6 +206,7 @@ static bool step(void *job)
 	if (get->phase)
 		return true;
 
+	reading_end(&get->config);
 	end_walk(get);
 	bytes_clear(&get->printer.text);
 	XFREE(MTYPE_GRPC, get);

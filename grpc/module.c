@@ -20,6 +20,7 @@
 
 #include "grpc/client.h"
 #include "grpc/service.h"
+#include "grpc/snapshot.h"
 #include "lib/io/daemon.h"
 #include "lib/io/loop.h"
 
@@ -138,6 +139,7 @@ static int start(void)
 			server.name, daemon_privs.user);
 
 	watch_read(&server.watch, server.fd, accept_client);
+	hook_register(mgmt_retired, snapshot_keep);
 	hook_register(mgmt_committed, history_record);
 	hook_register(frr_early_fini, stop);
 	zlog_info("gRPC: listening on %s%s", server.name,

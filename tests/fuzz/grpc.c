@@ -13,6 +13,7 @@
 #include <lib/lib_vty.h>
 
 #include "grpc/document.h"
+#include "grpc/snapshot.h"
 #include "lib/io/internal.h"
 #include "lib/io/loop.h"
 #include "lib/policy/lookup.h"
@@ -298,6 +299,7 @@ static void start(void)
 	pim_northbound_init();
 	membership_northbound_init();
 	mgmt_init();
+	hook_register(mgmt_retired, snapshot_keep);
 	hook_register(mgmt_committed, history_record);
 	reset_configuration();
 }

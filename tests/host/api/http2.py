@@ -39,6 +39,6 @@ def read_until(sock, wanted):
     """What came, up to the wanted bytes or the end."""
     data = b""
     with contextlib.suppress(ConnectionResetError):
-        while not (wanted and wanted in data) and (more := sock.recv(4096)):
+        while not (wanted and wanted in data) and (more := sock.recv(65536)):
             data += more
     return data
