@@ -172,6 +172,9 @@ void pim_assert_receive(struct pim_neighbor *sender,
 	struct pim_route *star = pim_route_find(pim, ADDR_ANY, group);
 	struct pim_route *sg = NULL;
 
+	pim_adopted_assert(sender->iface, assertion);
+	if (pim->restart.listening)
+		return;
 	if (!addr_is_any(source)) {
 		sg = pim_route_find(pim, source, group);
 		if (!sg && star && !assertion->metric.rpt)

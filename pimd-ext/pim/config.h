@@ -106,6 +106,9 @@ struct pim_config {
 	/* Less than the assert time. */
 	msec_t assert_override_interval;
 
+	/* How long adopted entries may wait; zero for no graceful restart. */
+	msec_t restart_duration;
+
 	/* ADDR_ANY takes an address of the interface that faces the source. */
 	struct addr register_source;
 	/* As RP, the sources to take Registers for. */

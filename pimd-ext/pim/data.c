@@ -262,6 +262,10 @@ void pim_data_stray(struct pim_iface *iface, struct addr source,
 
 	if (!sg || !sg->installed || slot == SLOT_NONE)
 		return;
+	if (sg->adopted) {
+		pim_adopted_stray(sg, slot);
+		return;
+	}
 	if (data && !ip_packet_decode(data, length, &header))
 		data = NULL;
 	if (pim_has_static_route(iface->pim, ADDR_ANY, group))

@@ -33,6 +33,8 @@ static bool is_better(const struct pim_route *route,
 		      const struct pim_neighbor *a,
 		      const struct pim_neighbor *b)
 {
+	if (pim_was_input(route, a->iface) != pim_was_input(route, b->iface))
+		return pim_was_input(route, a->iface);
 	if (addr_equal(a->address, b->address))
 		return tie_breaker(route, a) > tie_breaker(route, b);
 	return score(route, a) > score(route, b);

@@ -129,6 +129,8 @@ void pim_entry_update(struct pim_route *sg)
 {
 	struct pim_entry entry = desired_entry(sg);
 
+	if (!pim_restart_apply(sg, &entry))
+		return;
 	if (entry.iif == SLOT_NONE)
 		pim_entry_remove(sg);
 	else if (sg->installed

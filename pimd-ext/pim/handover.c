@@ -94,7 +94,7 @@ static bool is_due(const struct pim_route *sg)
 {
 	slot_t rpt = sg->group->shared.rp_slot;
 
-	return !sg->spt_bit && rpt != SLOT_NONE &&
+	return !sg->spt_bit && !sg->adopted && rpt != SLOT_NONE &&
 	       rpt != pim_rpf_interface(sg) && !pim_directly_connected(sg) &&
 	       pim_join_desired(sg) &&
 	       !ifset_is_empty(pim_inherited_olist_sg_rpt(sg));

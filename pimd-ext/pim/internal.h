@@ -248,6 +248,31 @@ static inline bool pim_route_is_static(const struct pim_route *route)
 				    route->group->address);
 }
 
+/* restart.c */
+void pim_restart_configure(struct pim *pim);
+void pim_restart_iface_started(struct pim *pim);
+/* Adds what is adopted to the entry that PIM wants; false to change nothing. */
+bool pim_restart_apply(struct pim_route *sg, struct pim_entry *entry);
+/* Restores what the entry implies, and gives it up when its time is over. */
+void pim_adopted_update(struct pim_route *sg);
+void pim_adopted_stray(struct pim_route *sg, slot_t slot);
+void pim_adopted_assert(struct pim_iface *iface,
+			const struct pim_assert *assertion);
+/* The entry delivers the source's packets, so we must relay none. */
+bool pim_adopted_is_flowing(const struct pim_route *sg);
+void pim_adopted_forget(struct pim_route *route);
+void pim_adopted_free(struct pim_route *route);
+/* Whether the route's traffic came in by @iface before the restart. */
+bool pim_was_input(const struct pim_route *route,
+		   const struct pim_iface *iface);
+
+/* We may not know of all who want it, so it is not to be pruned. */
+static inline bool pim_route_is_relearning(const struct pim_route *route)
+{
+	return route->adopted ||
+	       (pim_route_is_star(route) && route->group->adopted_count);
+}
+
 /* entry.c */
 void pim_entry_update(struct pim_route *sg);
 /* Zeroes the counters, and has the host report the next stray however soon. */

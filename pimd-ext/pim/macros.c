@@ -395,7 +395,7 @@ static bool trees_diverge(const struct pim_route *sg)
 
 bool pim_prune_desired_sg_rpt(const struct pim_route *sg)
 {
-	return sg->group->shared.join_desired &&
+	return sg->group->shared.join_desired && !sg->adopted &&
 	       (rpt_olist_is_empty(sg) || (sg->spt_bit && trees_diverge(sg)));
 }
 
@@ -404,6 +404,8 @@ bool pim_prune_accompanies_join(const struct pim_route *sg)
 {
 	if (sg->spt_bit)
 		return trees_diverge(sg);
+	if (sg->adopted)
+		return false;
 	return rpt_olist_is_empty(sg) ||
 	       sg->group->shared.rpf_prime != pim_rpf_prime_sg_rpt(sg);
 }

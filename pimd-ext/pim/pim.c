@@ -12,6 +12,7 @@ const struct pim_config pim_config_defaults = {
 	.register_probe_time = SECONDS(5),
 	.assert_time = SECONDS(180),
 	.assert_override_interval = SECONDS(3),
+	.restart_duration = SECONDS(60),
 	.max_routes = 500000,
 	.max_unwanted_flows = 10000,
 	.bootstrap_period = SECONDS(60),
@@ -83,6 +84,7 @@ void pim_configure(struct pim *pim, const struct pim_config *config)
 	pim_bsr_configure(pim, config);
 	pim_static_routes_set(pim, config->static_routes,
 			      config->static_route_count);
+	pim_restart_configure(pim);
 	pim_sweep(pim);
 }
 
@@ -115,6 +117,7 @@ static void forget_learnt_state(struct pim_route *route)
 	route->registered_expiry = MSEC_NEVER;
 	route->flow_expiry = MSEC_NEVER;
 	pim_handover_end(route);
+	pim_adopted_forget(route);
 	pim_entry_remove(route);
 }
 

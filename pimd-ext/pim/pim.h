@@ -39,6 +39,18 @@ struct pim_usage {
 	uint64_t bytes;
 };
 
+/* An entry that the last daemon left with the host. */
+struct pim_leftover {
+	struct addr source;
+	struct addr group;
+	/* By ifindex. The register tunnel is not among the outputs. */
+	int input;
+	const int *outputs;
+	size_t output_count;
+	struct pim_usage usage;
+	msec_t idle_time;
+};
+
 struct pim_next_hop {
 	int ifindex;
 	/* ADDR_ANY if the route names only the interface. */
@@ -68,6 +80,8 @@ enum pim_event_type {
 	PIM_EVENT_NEIGHBOR_DOWN,
 	PIM_EVENT_MAPPING_CREATED,
 	PIM_EVENT_MAPPING_DELETED,
+	/* The last adopted entry has been accounted for, or found stale. */
+	PIM_EVENT_RESTARTED,
 	/* These two name an RP that is not the group's. Rate-limited. */
 	PIM_EVENT_INVALID_JOIN,
 	PIM_EVENT_INVALID_REGISTER,
@@ -124,6 +138,12 @@ struct pim_ops {
 
 struct pim *pim_new(int family, struct timer_queue *timers, uint64_t seed,
 		    const struct pim_ops *ops, void *host);
+
+/* Begins a graceful restart. All calls come before the first interface. */
+void pim_adopt(struct pim *pim, const struct pim_leftover *entry);
+
+/* The last call before a planned restart: asks the neighbours to wait. */
+void pim_prepare_restart(struct pim *pim);
 
 /* Withdraws our candidacies. Call it while there are links to say so on. */
 void pim_resign(struct pim *pim);

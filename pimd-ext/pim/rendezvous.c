@@ -39,16 +39,16 @@ static bool accept_register(struct pim_route *sg, uint8_t traffic_class,
 	struct pim *pim = sg->group->pim;
 	const struct ip_header *inner = &registration->inner;
 	const uint8_t *data = registration->data;
-	bool connected, stop;
+	bool arrives, stop;
 
 	pim_data_catch_up(sg);
-	connected = pim_directly_connected(sg);
+	arrives = pim_directly_connected(sg) || pim_adopted_is_flowing(sg);
 	sg->keepalive_expiry = pim_now(pim) + pim->config.keepalive_period;
-	if (data && !connected && pim_handover_registered(sg, data, inner))
+	if (data && !arrives && pim_handover_registered(sg, data, inner))
 		pim_relay(sg, pim_inherited_olist_sg_rpt(sg), data, inner,
 			  traffic_class);
 
-	stop = connected || (sg->spt_bit && !sg->handover) ||
+	stop = arrives || (sg->spt_bit && !sg->handover) ||
 	       ifset_is_empty(pim_inherited_olist_sg(sg));
 	if (stop)
 		sg->keepalive_expiry = pim_now(pim) +
@@ -239,7 +239,7 @@ void pim_remote_source_data(struct pim *pim, const uint8_t *data, size_t length)
 	if (!ip_packet_decode(data, length, &header))
 		return;
 	sg = pim_route_find(pim, header.source, header.destination);
-	if (!sg || !sg->remote)
+	if (!sg || !sg->remote || pim_adopted_is_flowing(sg))
 		return;
 	pim_data_catch_up(sg);
 	if (sg->group->shared.i_am_rp && !sg->spt_bit && !is_in_our_domain(sg))

@@ -110,11 +110,13 @@ static void run_machines(struct pim_route *route, msec_t now)
 
 static void evaluate_star(struct pim_route *star, msec_t now)
 {
-	pim_ecmp_update(star);
 	pim_downstream_expire(star, now);
-	run_machines(star, now);
-	bequeath(star->group);
-	pim_announce_update(star);
+	if (!star->group->pim->restart.listening) {
+		pim_ecmp_update(star);
+		run_machines(star, now);
+		bequeath(star->group);
+		pim_announce_update(star);
+	}
 	pim_route_tidy(star);
 	schedule(star);
 }
@@ -130,13 +132,19 @@ static void refresh_star(struct pim_group *group)
 
 static void evaluate_source(struct pim_route *sg, msec_t now)
 {
+	bool listening = sg->group->pim->restart.listening;
+
 	refresh_star(sg->group);
-	pim_ecmp_update(sg);
+	if (!listening)
+		pim_ecmp_update(sg);
 	pim_downstream_expire(sg, now);
 	pim_data_expire(sg, now);
-	pim_register_update(sg, now);
-	run_machines(sg, now);
-	pim_announce_update(sg);
+	if (!listening) {
+		pim_adopted_update(sg);
+		pim_register_update(sg, now);
+		run_machines(sg, now);
+		pim_announce_update(sg);
+	}
 	pim_route_tidy(sg);
 	pim_handover_update(sg);
 	pim_entry_update(sg);

@@ -242,6 +242,8 @@ struct pim_route {
 	/* While tapped: the packet counter, less the copies yet to come. */
 	uint32_t packets_copied;
 	struct pim_handover *handover;
+	/* While the entry is the last daemon's, and not yet accounted for. */
+	struct pim_adopted *adopted;
 	struct pim_stray last_stray;
 	/* Where the flow was first seen. */
 	slot_t arrival;
@@ -292,6 +294,7 @@ struct pim_group {
 	bool switch_to_spt;
 	/* MSDP has been told that we are the RP and have receivers. */
 	bool announced;
+	uint32_t adopted_count;
 	struct pim_mapping *embedded;
 	/* Always there; pim_route_exists() says whether it holds anything. */
 	struct pim_route star;
@@ -304,6 +307,19 @@ struct pim_outbox {
 	struct pim_outbox_item *items;
 	size_t count;
 	size_t capacity;
+};
+
+struct pim_restart {
+	/* Neighbours may have yet to speak, so no state machine runs. */
+	bool listening;
+	struct timer listening_end;
+	/* The start, and then that of the first interface. */
+	msec_t since;
+	struct timer end;
+	/* Entries: all, those not yet accounted for, and those never. */
+	uint32_t adopted;
+	uint32_t waiting;
+	uint32_t stale;
 };
 
 struct pim {
@@ -351,6 +367,8 @@ struct pim {
 	bool sweep_due;
 	bool sweeping;
 	struct addr sweep_from;
+
+	struct pim_restart restart;
 
 	struct pim_outbox outbox;
 	/* Keeps our periodic Joins out of step with other routers'. */
@@ -421,6 +439,13 @@ static inline bool pim_route_exists(const struct pim_route *route)
 static inline bool pim_routes_are_full(const struct pim *pim)
 {
 	return pim->route_count - pim->remote_count >= pim->config.max_routes;
+}
+
+static inline const char *pim_restart_state(const struct pim *pim)
+{
+	if (pim->restart.listening)
+		return "listening";
+	return pim->restart.waiting ? "relearning" : "idle";
 }
 
 /* RP(G), or ADDR_ANY. */

@@ -221,7 +221,7 @@ static bool branch_is_spent(const struct pim *pim,
 static bool has_state(const struct pim_route *route)
 {
 	return route->branches || route->joined || route->remote ||
-	       route->keepalive_expiry != MSEC_NEVER ||
+	       route->adopted || route->keepalive_expiry != MSEC_NEVER ||
 	       route->override_due != MSEC_NEVER || pim_route_is_static(route);
 }
 
@@ -257,6 +257,7 @@ static void route_clear(struct pim_route *route)
 {
 	pim_announce_withdraw(route);
 	pim_handover_end(route);
+	pim_adopted_free(route);
 	pim_entry_remove(route);
 	while (route->branches)
 		branch_free(&route->branches);

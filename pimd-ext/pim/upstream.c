@@ -16,7 +16,7 @@ static void send_to(const struct pim_neighbor *neighbor,
 		    const struct pim_route *route, enum pim_tree tree,
 		    bool join)
 {
-	if (neighbor && neighbor->iface)
+	if (is_alive(neighbor) && (join || !pim_route_is_relearning(route)))
 		pim_outbox_add(neighbor->iface, neighbor->address, route, tree,
 			       join);
 }
@@ -128,7 +128,8 @@ static bool period_has_shrunk(const struct pim_route *route, msec_t now)
 /* Figures 5 and 6. */
 static void update_join(struct pim_route *route, msec_t now)
 {
-	bool desired = pim_join_desired(route);
+	bool desired = pim_join_desired(route) ||
+		       (route->joined && pim_route_is_relearning(route));
 	struct pim_neighbor *wanted = desired ? pim_rpf_prime(route) : NULL;
 	bool won_assert = pim_lost_to(route, pim_rpf_interface(route));
 

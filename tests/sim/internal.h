@@ -82,6 +82,9 @@ bool sim_kernel_usage(void *host, struct addr source, struct addr group,
 		      struct pim_usage *usage);
 msec_t sim_kernel_idle_time(void *host, struct addr source, struct addr group);
 void sim_kernel_flush(struct sim_router *router);
+/* Before the daemon ends, and after the next has begun. */
+void sim_kernel_keep(struct sim_router *router);
+void sim_kernel_hand_over(struct sim_router *router);
 
 /* router.c */
 void sim_router_input(struct sim_router *router, struct sim_port *port,

@@ -11,6 +11,7 @@
 #include "tests/sim/internal.h"
 
 #define HELD_MAX 4
+#define OUTPUTS_MAX 31
 #define UNRESOLVED_TIME SECONDS(10)
 #define STRAY_REPORT_INTERVAL SECONDS(3)
 
@@ -32,6 +33,12 @@ struct sim_entry {
 	size_t held_count;
 
 	struct pim_entry forwarding;
+	/* Slots end with their daemon. Then the ports are known by ifindex. */
+	bool orphaned;
+	int input;
+	int outputs[OUTPUTS_MAX];
+	size_t output_count;
+
 	struct pim_usage usage;
 	msec_t last_use;
 	msec_t last_stray_report;
@@ -142,6 +149,22 @@ static void drop_stray(struct sim_entry *entry, struct sim_port *port,
 	upcall(entry->router, port, report_stray, packet);
 }
 
+static bool is_input(const struct sim_entry *entry, const struct sim_port *port)
+{
+	if (!entry->orphaned)
+		return slot_of(port) == entry->forwarding.iif;
+	return entry->input == (port ? port->system.ifindex : 0);
+}
+
+static void forward_orphan(const struct sim_entry *entry, const uint8_t *bytes,
+			   size_t length)
+{
+	for (size_t i = 0; i < entry->output_count; i++)
+		sim_router_port_each (entry->router, port)
+			if (port->system.ifindex == entry->outputs[i])
+				sim_transmit(port, bytes, length);
+}
+
 static void forward(struct sim_entry *entry, struct sim_port *port,
 		    const struct sim_packet *packet)
 {
@@ -150,7 +173,7 @@ static void forward(struct sim_entry *entry, struct sim_port *port,
 
 	entry->usage.bytes += packet->length;
 	entry->last_use = sim_now(router->sim);
-	if (slot_of(port) != entry->forwarding.iif) {
+	if (!is_input(entry, port)) {
 		drop_stray(entry, port, packet);
 		return;
 	}
@@ -160,6 +183,10 @@ static void forward(struct sim_entry *entry, struct sim_port *port,
 
 	memcpy(copy, packet->bytes, packet->length);
 	ip_set_ttl(copy, &packet->ip, packet->ip.ttl - 1);
+	if (entry->orphaned) {
+		forward_orphan(entry, copy, packet->length);
+		return;
+	}
 	ifset_each (entry->forwarding.oifs, slot) {
 		struct pim_iface *iface = pim_iface_at(router->pim, slot);
 
@@ -225,6 +252,7 @@ bool sim_kernel_install(void *host, struct addr source, struct addr group,
 		entry = entry_new(router, source, group);
 	router->actions++;
 	entry->forwarding = *forwarding;
+	entry->orphaned = false;
 	entry->last_use = sim_now(router->sim);
 	sim_trace_entry(router, source, group, forwarding);
 
@@ -249,6 +277,8 @@ void sim_kernel_remove(void *host, struct addr source, struct addr group)
 		fail_msg("no entry (%s,%s)", addr_str(source), addr_str(group));
 		return;
 	}
+	if (entry->router->kept)
+		return;
 	entry->router->actions++;
 	sim_trace_entry(host, source, group, NULL);
 	entry_free(entry);
@@ -282,6 +312,59 @@ void sim_kernel_flush(struct sim_router *router)
 
 	frr_each_safe (sim_entries, &router->entries, entry)
 		entry_free(entry);
+}
+
+static void orphan(struct sim_entry *entry)
+{
+	const struct pim *pim = entry->router->pim;
+	const struct pim_iface *iface = pim_iface_at(pim,
+						     entry->forwarding.iif);
+
+	entry->orphaned = true;
+	entry->input = iface ? iface->link->ifindex : 0;
+	entry->output_count = 0;
+	ifset_each (entry->forwarding.oifs, slot) {
+		iface = pim_iface_at(pim, slot);
+		if (iface && entry->output_count < OUTPUTS_MAX)
+			entry->outputs[entry->output_count++] =
+				iface->link->ifindex;
+	}
+}
+
+void sim_kernel_keep(struct sim_router *router)
+{
+	struct sim_entry *entry;
+
+	router->kept = true;
+	frr_each_safe (sim_entries, &router->entries, entry) {
+		if (timer_running(&entry->unresolved))
+			entry_free(entry);
+		else if (!entry->orphaned)
+			orphan(entry);
+	}
+}
+
+void sim_kernel_hand_over(struct sim_router *router)
+{
+	struct sim_entry *entry;
+
+	router->kept = false;
+	frr_each_safe (sim_entries, &router->entries, entry) {
+		struct pim_leftover leftover = {
+			.source = entry->source,
+			.group = entry->group,
+			.input = entry->input,
+			.outputs = entry->outputs,
+			.output_count = entry->output_count,
+			.usage = entry->usage,
+			.idle_time = sim_now(router->sim) - entry->last_use,
+		};
+
+		if (entry->orphaned)
+			pim_adopt(router->pim, &leftover);
+		else
+			entry_free(entry);
+	}
 }
 
 const struct pim_entry *sim_entry(struct sim_router *router, struct addr source,

@@ -196,12 +196,13 @@ void sim_router_input(struct sim_router *router, struct sim_port *port,
 {
 	bool is_pim = packet->ip.protocol == IPPROTO_PIM;
 
-	if (!router->pim)
-		return;
 	if (packet->ip.protocol == IPPROTO_UDP) {
-		sim_kernel_input(router, port, packet);
+		if (router->pim || router->kept)
+			sim_kernel_input(router, port, packet);
 		return;
 	}
+	if (!router->pim)
+		return;
 	sim_for_daemon(router, router->latency,
 		       is_pim ? read_pim : read_membership, packet->bytes,
 		       packet->length)
@@ -268,7 +269,7 @@ void sim_set_rp(struct sim *sim, struct addr rp)
 		sim_router_set_rp(sim->routers[i], rp);
 }
 
-void sim_router_start(struct sim_router *router)
+void sim_router_launch(struct sim_router *router)
 {
 	struct sim *sim = router->sim;
 
@@ -280,7 +281,15 @@ void sim_router_start(struct sim_router *router)
 			      rng_next(&sim->rng), &pim_ops, router);
 	router->membership = membership_new(sim->family, &sim->clock.timers,
 					    &membership_ops, router);
+	sim_kernel_hand_over(router);
 	sim_msdp_start(router);
+}
+
+void sim_router_start(struct sim_router *router)
+{
+	if (router->pim)
+		return;
+	sim_router_launch(router);
 	sim_router_configure(router);
 }
 
@@ -302,8 +311,10 @@ void sim_router_stop(struct sim_router *router)
 		port->iface = NULL;
 		port->members = NULL;
 	}
-	assert_int_equal(sim_entry_count(router), 0);
 	assert_null(router->tracked);
+	if (router->kept)
+		return;
+	assert_int_equal(sim_entry_count(router), 0);
 	sim_kernel_flush(router);
 }
 
@@ -312,6 +323,18 @@ void sim_router_crash(struct sim_router *router)
 	router->crashing = true;
 	sim_router_stop(router);
 	router->crashing = false;
+}
+
+void sim_router_kill(struct sim_router *router)
+{
+	sim_kernel_keep(router);
+	sim_router_crash(router);
+}
+
+void sim_router_stop_prepared(struct sim_router *router)
+{
+	pim_prepare_restart(router->pim);
+	sim_router_kill(router);
 }
 
 struct sim_router *sim_router(struct sim *sim, const char *name)
@@ -336,6 +359,7 @@ struct sim_router *sim_router(struct sim *sim, const char *name)
 
 void sim_router_free(struct sim_router *router)
 {
+	sim_kernel_flush(router);
 	sim_static_routes_free(router);
 	free(router->msdp);
 	free(router);

@@ -129,6 +129,8 @@ struct sim_router {
 	/* Counts starts and stops, so that a daemon gets only its own mail. */
 	unsigned int life;
 	bool crashing;
+	/* The kernel's table has outlived the daemons. */
+	bool kept;
 
 	struct sim_entries_head entries;
 	struct sim_tracked *tracked;
@@ -257,6 +259,11 @@ void sim_set_rp(struct sim *sim, struct addr rp);
 void sim_router_stop(struct sim_router *router);
 void sim_router_crash(struct sim_router *router);
 void sim_router_start(struct sim_router *router);
+/* A crash that leaves the kernel forwarding, and a prepared stop that does. */
+void sim_router_kill(struct sim_router *router);
+void sim_router_stop_prepared(struct sim_router *router);
+/* A start without the configuration, which sim_router_configure() brings. */
+void sim_router_launch(struct sim_router *router);
 
 /* The forwarding entry, or NULL. */
 const struct pim_entry *sim_entry(struct sim_router *router, struct addr source,

@@ -2,12 +2,14 @@
 /*
  * Random networks with shared LANs suffer random events. Once one has settled,
  * each receiver must get one copy of each packet and no link one that nobody
- * wants; once all have left, no state may remain.
+ * wants. A crash of any one router's daemons must then lose no packet. Once all
+ * have left, no state may remain.
  *
  * Each family runs SIM_SEEDS networks, beginning with seed SIM_SEED.
  */
 #include <zebra.h>
 
+#include "pimd-ext/pim/macros.h"
 #include "tests/sim/internal.h"
 
 #define SEEDS 150
@@ -331,8 +333,11 @@ static void change_loss(struct world *world)
 static void restart(struct world *world)
 {
 	struct sim_router *router = any_router(world);
+	int64_t way = between(world, 1, 3);
 
-	if (chance(world, 50))
+	if (way == 1)
+		sim_router_kill(router);
+	else if (way == 2)
 		sim_router_crash(router);
 	else
 		sim_router_stop(router);
@@ -463,6 +468,13 @@ static bool is_wanted(struct sim_link *link, const struct sim_flow *flow)
 	return false;
 }
 
+static bool is_receiver(const struct sim_host *host,
+			const struct sim_flow *flow)
+{
+	return host != flow->host &&
+	       sim_host_wants(host, flow->source, flow->group);
+}
+
 static void check_flow(struct world *world, const struct sim_flow *flow)
 {
 	unsigned int sent = flow->window_end - flow->window_start;
@@ -474,9 +486,7 @@ static void check_flow(struct world *world, const struct sim_flow *flow)
 		const struct sim_host *host = world->hosts[i];
 		struct sim_tally tally = sim_tally(host, flow);
 
-		if (host != flow->host &&
-		    sim_host_wants(host, flow->source, flow->group) &&
-		    (tally.lost || tally.duplicated))
+		if (is_receiver(host, flow) && (tally.lost || tally.duplicated))
 			fault(world,
 			      "%s lost %u and had %u extra of %u packets of %s",
 			      host->name, tally.lost, tally.duplicated, sent,
@@ -509,6 +519,53 @@ static void check_traffic(struct world *world, msec_t duration)
 			fault(world, "%s still registers",
 			      message->sender->name);
 	sim_log_clear(sim);
+}
+
+/* Told never to switch, it has a source tree from an earlier role. */
+static bool will_change_trees(struct sim_router *router,
+			      const struct sim_flow *flow)
+{
+	const struct pim_route *sg = pim_route_find(router->pim, flow->source,
+						    flow->group);
+
+	return router->config.spt_never && sg && sg->joined &&
+	       !sg->group->shared.i_am_rp && !pim_directly_connected(sg) &&
+	       ifset_is_empty(pim_immediate_olist(sg));
+}
+
+/* An Assert that is held anew may double packets, so only losses count. */
+static void check_restart(struct world *world)
+{
+	struct sim_router *router = any_router(world);
+	struct sim *sim = world->sim;
+	uint32_t first[SIM_MAX_FLOWS] = {};
+
+	for (size_t i = 0; i < sim->flow_count; i++) {
+		if (will_change_trees(router, sim->flows[i]))
+			return;
+		first[i] = sim->flows[i]->sent;
+	}
+	sim_trace(sim, 1, router->name, "is killed");
+	sim_router_kill(router);
+	sim_run(sim, between(world, 0, SECONDS(10)));
+	sim_router_start(router);
+	sim_measure(sim, WATCH_TIME);
+
+	for (size_t i = 0; i < sim->flow_count; i++) {
+		struct sim_flow *flow = sim->flows[i];
+
+		flow->window_start = first[i];
+		for (size_t j = 0; j < world->host_count; j++) {
+			const struct sim_host *host = world->hosts[j];
+			unsigned int lost = sim_tally(host, flow).lost;
+
+			if (lost && is_receiver(host, flow))
+				fault(world,
+				      "%s lost %u of (%s,%s) as %s restarted",
+				      host->name, lost, flow->host->name,
+				      sim_name(sim, flow->group), router->name);
+		}
+	}
 }
 
 static void drain(struct world *world)
@@ -545,6 +602,8 @@ static bool survives(int family, enum rp_kind rp_kind, uint64_t seed)
 	sim_run(world.sim,
 		SETTLE_TIME + (rp_kind == ELECTED_RPS) * ELECTION_TIME);
 	check_traffic(&world, WATCH_TIME);
+	if (!*world.fault)
+		check_restart(&world);
 	if (!*world.fault)
 		drain(&world);
 	if (*world.fault)
