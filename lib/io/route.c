@@ -3,9 +3,12 @@
 
 #include "lib/base/mtype.h"
 #include "lib/io/internal.h"
+#include "lib/io/loop.h"
 
 DEFINE_MTYPE_STATIC(MCAST, TRACKED_ROUTE, "Tracked route");
 DEFINE_MTYPE_STATIC(MCAST, ROUTE_HOPS, "Tracked route's hops");
+
+#define REFILL_TIME SECONDS(60)
 
 PREDECL_RBTREE_UNIQ(tracked_routes);
 
@@ -16,6 +19,8 @@ struct tracked_route {
 
 	bool answered;
 	struct route route;
+	/* zebra's last answer has been passed over. */
+	bool outdated;
 
 	struct route_watches_head watches;
 	/* Set while the watches are being told, any of which may stop. */
@@ -36,6 +41,9 @@ DECLARE_RBTREE_UNIQ(tracked_routes, struct tracked_route, item,
 DECLARE_DLIST(route_watches, struct route_watch, item);
 
 static struct tracked_routes_head all_tracked = INIT_RBTREE_UNIQ(all_tracked);
+
+/* Runs while a new zebra may still be learning what the last one knew. */
+static struct timer refill;
 
 static struct tracked_route *tracked_find(vrf_id_t vrf, struct addr address)
 {
@@ -106,12 +114,33 @@ const struct route *route_watch_get(const struct route_watch *watch)
 	return &watch->tracked->route;
 }
 
+static void ask_again(struct timer *timer)
+{
+	struct tracked_route *tracked;
+
+	frr_each (tracked_routes, &all_tracked, tracked) {
+		if (!tracked->outdated)
+			continue;
+		zebra_track(tracked->vrf, tracked->address, false);
+		zebra_track(tracked->vrf, tracked->address, true);
+	}
+}
+
 void routes_track_all(void)
 {
 	struct tracked_route *tracked;
 
-	frr_each (tracked_routes, &all_tracked, tracked)
+	frr_each (tracked_routes, &all_tracked, tracked) {
 		zebra_track(tracked->vrf, tracked->address, true);
+		if (tracked->answered)
+			timer_start(loop_timers(), &refill, REFILL_TIME,
+				    ask_again);
+	}
+}
+
+void routes_finish(void)
+{
+	timer_stop(loop_timers(), &refill);
 }
 
 static int hop_compare(const void *left, const void *right)
@@ -174,13 +203,33 @@ static void tell_watches(struct tracked_route *tracked)
 	tracked_free_if_unused(tracked);
 }
 
+/* Whether the answer may be worse only because a daemon has yet to speak. */
+static bool is_premature(const struct tracked_route *tracked,
+			 const struct route *answer)
+{
+	const struct route *known = &tracked->route;
+
+	if (!timer_running(&refill) || !known->hop_count ||
+	    known->type == ZEBRA_ROUTE_CONNECT ||
+	    known->type == ZEBRA_ROUTE_KERNEL)
+		return false;
+	if (!answer->hop_count)
+		return true;
+	if (answer->prefix.prefixlen != known->prefix.prefixlen)
+		return answer->prefix.prefixlen < known->prefix.prefixlen;
+	return answer->distance > known->distance;
+}
+
 void route_answered(vrf_id_t vrf, struct addr address, struct route *route)
 {
 	struct tracked_route *tracked = tracked_find(vrf, address);
 
 	if (route->hop_count)
 		sort_hops(route);
-	if (!tracked ||
+	if (!tracked)
+		return;
+	tracked->outdated = is_premature(tracked, route);
+	if (tracked->outdated ||
 	    (tracked->answered && route_equal(&tracked->route, route)))
 		return;
 	store(tracked, route);

@@ -3,6 +3,9 @@
  * The route to an address, kept current by zebra's next-hop tracking. Watches
  * on one address share one registration. The default route counts.
  *
+ * A new zebra lacks the routing daemons' routes until they have repeated them,
+ * so for a minute the loss of such a route is not passed on.
+ *
  * These are unicast routes. RPF uses those of lib/mrib/mrib.h.
  */
 #ifndef MCAST_IO_ROUTE_H

@@ -256,6 +256,7 @@ void zebra_disconnect(void)
 		zclient_stop(zebra.client);
 		zclient_free(zebra.client);
 	}
+	routes_finish();
 	timer_stop(loop_timers(), &zebra.check);
 	memset(&zebra, 0, sizeof(zebra));
 }

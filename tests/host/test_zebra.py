@@ -113,6 +113,34 @@ def test_a_restart_of_zebra_reports_only_what_changed(router):
     wait_for("the echo", lambda: probe.heard("opaque"))
 
 
+def test_a_daemons_route_is_kept_until_it_reaches_a_new_zebra(namespaces):
+    with Network() as net:
+        router = net.router("r2", "ip route 192.0.2.0/24 10.0.1.2\n",
+                            daemons=["pimd", "staticd"])
+        net.link(router, net.host("a"))
+        probe = Probe(router.daemons["pimd"])
+        net.start()
+        router.show(f"probe watch {FAR}")
+        wait_for_hops(probe, FAR, "10.0.1.2 to-a")
+        reports = probe.routes(FAR)
+
+        for name in ("zebra", "staticd"):
+            router.daemons[name].kill()
+        router.ip("route add default via 10.0.1.9")
+        router.daemons["zebra"].start()
+        probe.wait_for_connection(2)
+        wait_for("zebra to sweep",
+                 lambda: "192.0.2.0" not in router.ip("route show"))
+        # zebra answers in order.
+        router.show("probe watch 198.51.100.1")
+        wait_for_hops(probe, "198.51.100.1", "10.0.1.9 to-a")
+        assert probe.routes(FAR) == reports
+
+        router.config = "ip route 192.0.2.0/24 10.0.1.3\n"
+        router.start()
+        wait_for_hops(probe, FAR, "10.0.1.3 to-a")
+
+
 def test_a_stalled_zebra_blocks_nothing_and_loses_nothing(router):
     assert router.show("probe send 16001") == "not sent"
     zebra = router.daemons["zebra"].process
