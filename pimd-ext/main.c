@@ -28,6 +28,8 @@ static const struct daemon pimd = {
 	.init = init,
 	.start = routers_start,
 	.stop = routers_stop,
+	.restart_obstacle = routers_restart_obstacle,
+	.leave = routers_leave,
 };
 
 int main(int argc, char **argv)

@@ -51,6 +51,7 @@ void daemon_fail(const char *format, ...)
 
 static void terminate(void)
 {
+	restart_exit_if_prepared();
 	zlog_notice("Terminating on signal");
 	frr_early_fini();
 	replies_abandon();
@@ -196,6 +197,7 @@ void daemon_main(const struct daemon *daemon, int argc, char **argv)
 	mgmt_preinit();
 	policy_init();
 	mrib_init();
+	restart_init(daemon);
 	daemon->init();
 	mgmt_init();
 

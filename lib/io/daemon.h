@@ -30,6 +30,11 @@ struct daemon {
 	void (*start)(void);
 	/* On SIGTERM or SIGINT: say goodbye, free what start() made. */
 	void (*stop)(void);
+
+	/* Optional: why `graceful-restart prepare` is refused, or NULL. */
+	const char *(*restart_obstacle)(void);
+	/* Optional: after that command, the last words in place of stop(). */
+	void (*leave)(void);
 };
 
 /* Capabilities are in effect only inside frr_with_privs (&daemon_privs) {}. */

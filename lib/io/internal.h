@@ -6,6 +6,7 @@
 #include "lib/io/route.h"
 #include "lib/io/zebra.h"
 
+struct daemon;
 struct stream;
 struct zclient;
 
@@ -61,6 +62,11 @@ void routes_track_all(void);
 void routes_finish(void);
 /* Sorts the hops of @route, and keeps a copy. */
 void route_answered(vrf_id_t vrf, struct addr address, struct route *route);
+
+/* restart.c */
+
+void restart_init(const struct daemon *daemon);
+void restart_exit_if_prepared(void);
 
 /* privileges.c */
 

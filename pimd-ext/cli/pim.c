@@ -82,6 +82,7 @@ void pim_cli_init(void)
 	pim_instance_commands_init();
 	pim_interface_commands_init();
 	pim_missing_commands_init();
+	pim_restart_commands_init();
 	pim_rp_commands_init();
 	pim_routing_commands_init();
 	pim_show_instance_init();

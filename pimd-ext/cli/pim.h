@@ -45,6 +45,7 @@ void pim_explain_init(void);
 void pim_instance_commands_init(void);
 void pim_interface_commands_init(void);
 void pim_missing_commands_init(void);
+void pim_restart_commands_init(void);
 void pim_rp_commands_init(void);
 void pim_show_rp_init(void);
 void pim_routing_commands_init(void);

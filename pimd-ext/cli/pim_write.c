@@ -20,6 +20,7 @@ static const struct setting instance_settings[] = {
 	{ "pim bsr mapping-limit", "rp/bsr/mapping-limit" },
 	{ "pim embedded-rp group-list", "rp/embedded-rp/policy-name" },
 	{ "pim embedded-rp limit", "rp/embedded-rp/limit" },
+	{ "pim graceful-restart duration", "graceful-restart/duration" },
 	{ "pim packets", "read-batch" },
 	{ "pim route-limit", "route-limit" },
 	{ "pim unwanted-flow-limit", "unwanted-flow-limit" },
@@ -195,6 +196,11 @@ static void write_instance(const struct writer *out,
 	write_settings(out, instance, instance_settings);
 	if (!tree_bool(instance, "send-v6-secondary", true))
 		vty_out(out->vty, "no ip pim send-v6-secondary\n");
+	if (tree_find(instance, "graceful-restart/enabled"))
+		write_line(out,
+			   tree_bool(instance, "graceful-restart/enabled", true)
+				   ? "pim graceful-restart enable"
+				   : "pim graceful-restart disable");
 	if (suppression)
 		write_line(out, "pim register-suppress-time",
 			   { "", suppression }, { "probe-time", probe });
@@ -204,8 +210,21 @@ static void write_instance(const struct writer *out,
 			   { "override-interval", margin });
 }
 
+static void write_restart(struct vty *vty, const struct lyd_node *restart)
+{
+	const char *duration = tree_changed(restart, "duration");
+
+	if (!tree_bool(restart, "enabled", true))
+		vty_out(vty, "graceful-restart pim disable\n");
+	if (duration)
+		vty_out(vty, "graceful-restart pim duration %s\n", duration);
+}
+
 void pim_write(struct vty *vty, const struct lyd_node *root, const char *vrf)
 {
+	if (vrf_name_is_default(vrf))
+		write_restart(vty,
+			      tree_find(root, PIM_ROOT "/graceful-restart"));
 	pim_family_each (family)
 		write_instance(&(struct writer){ vty, "", family->keyword },
 			       pim_instance(root, vrf, family), family->af);

@@ -6,11 +6,14 @@
 #include "lib/base/mtype.h"
 #include "lib/io/daemon.h"
 #include "lib/io/loop.h"
+#include "pimd-ext/io/keeper.h"
 #include "pimd-ext/io/mroute.h"
 #include "pimd-ext/io/netlink.h"
 #include "pimd-ext/io/sockets.h"
 
 DEFINE_MTYPE_STATIC(MCAST, KERNEL, "Kernel forwarding table");
+
+_Static_assert(MROUTE_VIF_COUNT == KEEPER_VIF_COUNT, "a note has every vif");
 
 #define TABLE_FAULT                                                            \
 	"multicast in a VRF needs a table number below 100000000, and a kernel with CONFIG_IP_MROUTE_MULTIPLE_TABLES and CONFIG_IPV6_MROUTE_MULTIPLE_TABLES"
@@ -26,6 +29,8 @@ struct kernel {
 	void (*report)(void *context, const struct kernel_report *report);
 	void *context;
 
+	/* A vif with an ifindex and no owner is the last pimd's. */
+	struct keeper_note *note;
 	void *owners[MROUTE_VIF_COUNT];
 	int last_vif;
 };
@@ -103,6 +108,36 @@ static int open_socket(const struct mroute_calls *calls, uint32_t table)
 	return fd;
 }
 
+/* Reports that have waited for us tell of the past. */
+static void discard_reports(int fd)
+{
+	char byte;
+
+	for (int i = 0; i < UINT16_MAX && recv(fd, &byte, 1, 0) >= 0; i++)
+		continue;
+}
+
+/* Returns the socket, or -1. */
+static int take_table(const struct mroute_calls *calls, int family,
+		      uint32_t table, struct keeper_note **note)
+{
+	int fd;
+
+	*note = keeper_claim(family, table, &fd);
+	if (*note) {
+		/* The crash may have come between adding and noting one. */
+		for (int vif = VIF_REGISTER + 1; vif < MROUTE_VIF_COUNT; vif++)
+			if (!(*note)->ifindexes[vif])
+				calls->remove_vif(fd, vif);
+		discard_reports(fd);
+		return fd;
+	}
+	fd = open_socket(calls, table);
+	if (fd >= 0)
+		*note = keeper_hold_table(fd, family, table);
+	return *note ? fd : socket_abandon(fd);
+}
+
 struct kernel *kernel_open(int family, uint32_t table,
 			   void (*report)(void *context,
 					  const struct kernel_report *report),
@@ -110,15 +145,18 @@ struct kernel *kernel_open(int family, uint32_t table,
 {
 	const struct mroute_calls *calls = family == AF_INET ? &mroute_ipv4
 							     : &mroute_ipv6;
+	struct keeper_note *note;
 	struct kernel *kernel;
-	int fd;
+	int fd, netlink;
 
 	if (family == AF_INET6 && !reports_whole_ipv6_strays()) {
 		*fault = "routing IPv6 multicast needs Linux 6.0 or later";
 		return NULL;
 	}
-	fd = open_socket(calls, table);
+	netlink = netlink_open();
+	fd = netlink < 0 ? -1 : take_table(calls, family, table, &note);
 	if (fd < 0) {
+		socket_abandon(netlink);
 		*fault = table && (errno == ENOPROTOOPT || errno == EINVAL)
 				 ? TABLE_FAULT
 				 : open_fault(family, errno);
@@ -130,7 +168,8 @@ struct kernel *kernel_open(int family, uint32_t table,
 	kernel->table = table;
 	kernel->calls = calls;
 	kernel->fd = fd;
-	kernel->netlink = netlink_open();
+	kernel->note = note;
+	kernel->netlink = netlink;
 	kernel->report = report;
 	kernel->context = context;
 	watch_read(&kernel->watch, fd, read_reports);
@@ -140,10 +179,24 @@ struct kernel *kernel_open(int family, uint32_t table,
 void kernel_close(struct kernel *kernel)
 {
 	watch_stop(&kernel->watch);
+	kernel->calls->resign(kernel->fd);
+	keeper_drop(kernel->fd);
 	close(kernel->fd);
-	if (kernel->netlink >= 0)
-		close(kernel->netlink);
+	close(kernel->netlink);
 	XFREE(MTYPE_KERNEL, kernel);
+}
+
+void kernel_set_lifetime(struct kernel *kernel, msec_t lifetime)
+{
+	kernel->note->seconds = lifetime / SECONDS(1);
+}
+
+static int vif_with(const struct kernel *kernel, int ifindex)
+{
+	for (int vif = VIF_REGISTER + 1; vif < MROUTE_VIF_COUNT; vif++)
+		if (ifindex && kernel->note->ifindexes[vif] == ifindex)
+			return vif;
+	return VIF_NONE;
 }
 
 /* In rotation, since entries may name a freed number for a moment longer. */
@@ -152,7 +205,7 @@ static int next_free_vif(const struct kernel *kernel)
 	for (int step = 1; step <= MROUTE_VIF_COUNT; step++) {
 		int vif = (kernel->last_vif + step) % MROUTE_VIF_COUNT;
 
-		if (vif != VIF_REGISTER && !kernel->owners[vif])
+		if (vif != VIF_REGISTER && !kernel->note->ifindexes[vif])
 			return vif;
 	}
 	return VIF_NONE;
@@ -161,19 +214,24 @@ static int next_free_vif(const struct kernel *kernel)
 int kernel_add_vif(struct kernel *kernel, int ifindex, void *owner,
 		   const char **fault)
 {
-	int vif = next_free_vif(kernel);
+	int vif = vif_with(kernel, ifindex);
+	bool inherited = vif != VIF_NONE && !kernel->owners[vif];
 
+	if (!inherited)
+		vif = next_free_vif(kernel);
 	if (vif == VIF_NONE) {
 		*fault = "Linux routes multicast on at most 31 interfaces";
 		return VIF_NONE;
 	}
-	if (!kernel->calls->add_vif(kernel->fd, vif, ifindex)) {
+	if (!kernel->calls->add_vif(kernel->fd, vif, ifindex) &&
+	    !(inherited && errno == EADDRINUSE)) {
 		*fault =
 			errno == ERANGE
 				? "Linux routes IPv6 multicast only on interfaces with an index below 65536"
 				: safe_strerror(errno);
 		return VIF_NONE;
 	}
+	kernel->note->ifindexes[vif] = ifindex;
 	kernel->owners[vif] = owner;
 	kernel->last_vif = vif;
 	return vif;
@@ -183,7 +241,15 @@ void kernel_remove_vif(struct kernel *kernel, int vif)
 {
 	/* It fails only if the vif has gone with its interface. */
 	kernel->calls->remove_vif(kernel->fd, vif);
+	kernel->note->ifindexes[vif] = 0;
 	kernel->owners[vif] = NULL;
+}
+
+void kernel_sweep_vifs(struct kernel *kernel)
+{
+	for (int vif = 0; vif < MROUTE_VIF_COUNT; vif++)
+		if (kernel->note->ifindexes[vif] && !kernel->owners[vif])
+			kernel_remove_vif(kernel, vif);
 }
 
 struct port_traffic kernel_traffic(struct kernel *kernel, int vif)
@@ -212,23 +278,112 @@ bool kernel_usage(struct kernel *kernel, struct addr source, struct addr group,
 	return kernel->calls->usage(kernel->fd, source, group, usage);
 }
 
+static int netlink_family(const struct kernel *kernel)
+{
+	return kernel->family == AF_INET ? RTNL_FAMILY_IPMR : RTNL_FAMILY_IP6MR;
+}
+
+/* Left to itself, the kernel would look for IPv6 in IPv4's default. */
+static uint32_t netlink_table(const struct kernel *kernel)
+{
+	if (kernel->table)
+		return kernel->table;
+	return kernel->family == AF_INET ? RT_TABLE_DEFAULT : RT_TABLE_MAIN;
+}
+
 /* For a multicast entry, RTA_EXPIRES is the time since its last use. */
+static msec_t read_idle_time(struct netlink_route *entry)
+{
+	uint64_t ticks = 0;
+
+	netlink_get(entry, RTA_EXPIRES, &ticks, sizeof(ticks));
+	return SECONDS(ticks) / sysconf(_SC_CLK_TCK);
+}
+
 msec_t kernel_idle_time(struct kernel *kernel, struct addr source,
 			struct addr group)
 {
-	bool ipv4 = kernel->family == AF_INET;
-	/* Left to itself, the kernel would look for IPv6 in IPv4's default. */
-	uint32_t table = kernel->table
-				 ?: ipv4 ? RT_TABLE_DEFAULT
-					 : RT_TABLE_MAIN;
+	uint32_t table = netlink_table(kernel);
 	struct netlink_route message;
-	uint64_t ticks;
 
-	netlink_begin(&message, ipv4 ? RTNL_FAMILY_IPMR : RTNL_FAMILY_IP6MR,
-		      source, group);
+	netlink_begin(&message, netlink_family(kernel), source, group);
 	netlink_add(&message, RTA_TABLE, &table, sizeof(table));
-	if (netlink_ask(kernel->netlink, &message) ||
-	    !netlink_get(&message, RTA_EXPIRES, &ticks, sizeof(ticks)))
+	if (netlink_ask(kernel->netlink, &message))
 		return 0;
-	return SECONDS(ticks) / sysconf(_SC_CLK_TCK);
+	return read_idle_time(&message);
+}
+
+static struct addr read_address(const struct kernel *kernel,
+				struct netlink_route *entry, int type)
+{
+	struct prefix host = { .family = kernel->family };
+
+	netlink_get(entry, type, host.u.val, addr_size(kernel->family));
+	return addr_from_prefix(&host);
+}
+
+static size_t read_outputs(const struct kernel *kernel,
+			   struct netlink_route *entry,
+			   int outputs[MROUTE_VIF_COUNT])
+{
+	const struct rtattr *list = netlink_find(entry, RTA_MULTIPATH);
+	const struct rtnexthop *hops = list ? RTA_DATA(list) : NULL;
+	size_t total = list ? RTA_PAYLOAD(list) / sizeof(*hops) : 0, count = 0;
+
+	for (size_t i = 0; i < MIN(total, MROUTE_VIF_COUNT); i++)
+		if (vif_with(kernel, hops[i].rtnh_ifindex) != VIF_NONE)
+			outputs[count++] = hops[i].rtnh_ifindex;
+	return count;
+}
+
+struct adoption {
+	const struct kernel *kernel;
+	struct pim *pim;
+};
+
+static void adopt_entry(void *context, struct netlink_route *entry)
+{
+	const struct adoption *adoption = context;
+	const struct kernel *kernel = adoption->kernel;
+	int outputs[MROUTE_VIF_COUNT];
+	struct rta_mfc_stats counters;
+	uint32_t table = 0;
+	struct pim_leftover leftover = {
+		.source = read_address(kernel, entry, RTA_SRC),
+		.group = read_address(kernel, entry, RTA_DST),
+		.outputs = outputs,
+		.idle_time = read_idle_time(entry),
+	};
+
+	/* Static entries are not ours, and unresolved ones have no counters. */
+	netlink_get(entry, RTA_TABLE, &table, sizeof(table));
+	if (table != netlink_table(kernel) ||
+	    entry->route.rtm_protocol != RTPROT_MROUTED ||
+	    !addr_is_unicast(leftover.source) ||
+	    !netlink_get(entry, RTA_MFC_STATS, &counters, sizeof(counters)))
+		return;
+	leftover.usage = (struct pim_usage){
+		counters.mfcs_packets - counters.mfcs_wrong_if,
+		counters.mfcs_wrong_if,
+		counters.mfcs_bytes,
+	};
+	netlink_get(entry, RTA_IIF, &leftover.input, sizeof(leftover.input));
+	if (vif_with(kernel, leftover.input) != VIF_NONE)
+		leftover.output_count = read_outputs(kernel, entry, outputs);
+	pim_adopt(adoption->pim, &leftover);
+}
+
+void kernel_adopt(struct kernel *kernel, struct pim *pim)
+{
+	int error = netlink_list(kernel->netlink, netlink_family(kernel),
+				 adopt_entry,
+				 &(struct adoption){ kernel, pim });
+
+	if (!error)
+		return;
+	zlog_warn(
+		"Cannot read the last pimd's %s entries, so they are removed: %s",
+		family2str(kernel->family), safe_strerror(error));
+	kernel->calls->remove_all(kernel->fd);
+	pim_clear_routes(pim);
 }

@@ -39,7 +39,10 @@ struct port_traffic {
 
 struct kernel;
 
-/* On failure, returns NULL and a sentence that names the remedy. */
+/*
+ * Takes the table as the last pimd left it, if its keeper had it. On failure,
+ * returns NULL and a sentence that names the remedy.
+ */
 struct kernel *kernel_open(int family, uint32_t table,
 			   void (*report)(void *context,
 					  const struct kernel_report *report),
@@ -47,6 +50,15 @@ struct kernel *kernel_open(int family, uint32_t table,
 
 /* Removes all interfaces and entries. */
 void kernel_close(struct kernel *kernel);
+
+/* How long the table is to outlive a crash. */
+void kernel_set_lifetime(struct kernel *kernel, msec_t lifetime);
+
+/* Hands the last pimd's entries to the engine. */
+void kernel_adopt(struct kernel *kernel, struct pim *pim);
+
+/* Removes the last pimd's interfaces that kernel_add_vif() has not named. */
+void kernel_sweep_vifs(struct kernel *kernel);
 
 /* On failure, returns VIF_NONE and the reason. */
 int kernel_add_vif(struct kernel *kernel, int ifindex, void *owner,

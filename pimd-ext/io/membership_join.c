@@ -7,6 +7,7 @@
 
 #include "lib/base/mtype.h"
 #include "lib/io/loop.h"
+#include "pimd-ext/io/keeper.h"
 
 #include <sys/resource.h>
 
@@ -59,6 +60,7 @@ static struct join_socket *socket_new(struct join_sockets_head *pool,
 	holder = XCALLOC(MTYPE_JOIN_SOCKET, sizeof(*holder));
 	holder->fd = fd;
 	holder->pool = pool;
+	keeper_hold_memberships(fd);
 	join_sockets_add_head(pool, holder);
 	return holder;
 }
@@ -71,6 +73,7 @@ static void socket_release(struct join_socket *holder)
 		join_sockets_add_head(holder->pool, holder);
 		return;
 	}
+	keeper_drop(holder->fd);
 	close(holder->fd);
 	XFREE(MTYPE_JOIN_SOCKET, holder);
 }

@@ -12,6 +12,9 @@
 struct mroute_calls {
 	/* Returns the socket, or -1. Table 0 is the default one. */
 	int (*open)(uint32_t table);
+	/* Empties the table and gives it up, whoever else has the socket. */
+	bool (*resign)(int fd);
+	bool (*remove_all)(int fd);
 	bool (*add_vif)(int fd, int vif, int ifindex);
 	bool (*remove_vif)(int fd, int vif);
 	struct port_traffic (*traffic)(int fd, int vif);

@@ -35,6 +35,16 @@ static int open_socket(uint32_t table)
 	return fd;
 }
 
+static bool resign(int fd)
+{
+	return socket_set(fd, IPPROTO_IP, MRT_DONE, 1);
+}
+
+static bool remove_all(int fd)
+{
+	return socket_set(fd, IPPROTO_IP, MRT_FLUSH, MRT_FLUSH_MFC);
+}
+
 static bool add_vif(int fd, int vif, int ifindex)
 {
 	struct vifctl control = {
@@ -128,6 +138,8 @@ static int parse(const uint8_t *message, size_t length,
 
 const struct mroute_calls mroute_ipv4 = {
 	.open = open_socket,
+	.resign = resign,
+	.remove_all = remove_all,
 	.add_vif = add_vif,
 	.remove_vif = remove_vif,
 	.traffic = read_traffic,

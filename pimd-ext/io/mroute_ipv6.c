@@ -37,6 +37,16 @@ static int open_socket(uint32_t table)
 	return fd;
 }
 
+static bool resign(int fd)
+{
+	return socket_set(fd, IPPROTO_IPV6, MRT6_DONE, 1);
+}
+
+static bool remove_all(int fd)
+{
+	return socket_set(fd, IPPROTO_IPV6, MRT6_FLUSH, MRT6_FLUSH_MFC);
+}
+
 static bool add_vif(int fd, int vif, int ifindex)
 {
 	struct mif6ctl control = {
@@ -133,6 +143,8 @@ static int parse(const uint8_t *message, size_t length,
 
 const struct mroute_calls mroute_ipv6 = {
 	.open = open_socket,
+	.resign = resign,
+	.remove_all = remove_all,
 	.add_vif = add_vif,
 	.remove_vif = remove_vif,
 	.traffic = read_traffic,

@@ -51,18 +51,52 @@ int netlink_ask(int fd, struct netlink_route *message)
 	return message->header.nlmsg_len > sizeof(*message) ? EMSGSIZE : 0;
 }
 
-bool netlink_get(struct netlink_route *answer, int type, void *value,
-		 size_t size)
+int netlink_list(int fd, int family,
+		 void (*visit)(void *context, struct netlink_route *route),
+		 void *context)
+{
+	struct netlink_route batch[32] = { {
+		.header.nlmsg_len = NLMSG_LENGTH(sizeof(batch->route)),
+		.header.nlmsg_type = RTM_GETROUTE,
+		.header.nlmsg_flags = NLM_F_REQUEST | NLM_F_DUMP,
+		.route.rtm_family = family,
+	} };
+	ssize_t left = send(fd, batch, batch->header.nlmsg_len, 0);
+
+	while (left >= 0 && (left = recv(fd, batch, sizeof(batch), 0)) >= 0) {
+		for (struct nlmsghdr *at = &batch->header; NLMSG_OK(at, left);
+		     at = NLMSG_NEXT(at, left)) {
+			struct netlink_route *route = (void *)at;
+
+			/* Both begin with the error, if there is one. */
+			if (at->nlmsg_type == NLMSG_DONE ||
+			    at->nlmsg_type == NLMSG_ERROR)
+				return -*(const int *)NLMSG_DATA(at);
+			if (route->route.rtm_family == family)
+				visit(context, route);
+		}
+	}
+	return errno;
+}
+
+struct rtattr *netlink_find(struct netlink_route *answer, int type)
 {
 	struct rtattr *attribute = RTM_RTA(&answer->route);
 	int left = (int)RTM_PAYLOAD(&answer->header);
 
-	for (; RTA_OK(attribute, left); attribute = RTA_NEXT(attribute, left)) {
-		if (attribute->rta_type == type &&
-		    RTA_PAYLOAD(attribute) == size) {
-			memcpy(value, RTA_DATA(attribute), size);
-			return true;
-		}
-	}
-	return false;
+	for (; RTA_OK(attribute, left); attribute = RTA_NEXT(attribute, left))
+		if ((attribute->rta_type & NLA_TYPE_MASK) == type)
+			return attribute;
+	return NULL;
+}
+
+bool netlink_get(struct netlink_route *answer, int type, void *value,
+		 size_t size)
+{
+	const struct rtattr *attribute = netlink_find(answer, type);
+
+	if (!attribute || RTA_PAYLOAD(attribute) != size)
+		return false;
+	memcpy(value, RTA_DATA(attribute), size);
+	return true;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Asking the kernel about one route. It answers before send() returns. */
+/* Asking the kernel about routes. It answers before send() returns. */
 #ifndef MCAST_IO_NETLINK_H
 #define MCAST_IO_NETLINK_H
 
@@ -22,6 +22,14 @@ void netlink_add(struct netlink_route *message, int type, const void *value,
 
 /* Replaces the message with its answer. Returns 0 or an errno value. */
 int netlink_ask(int fd, struct netlink_route *message);
+
+/* Shows each route of a family to @visit. Returns 0 or an errno value. */
+int netlink_list(int fd, int family,
+		 void (*visit)(void *context, struct netlink_route *route),
+		 void *context);
+
+/* NULL if the answer has none of the type. */
+struct rtattr *netlink_find(struct netlink_route *answer, int type);
 
 /* Copies an attribute of the answer, if it is there with that size. */
 bool netlink_get(struct netlink_route *answer, int type, void *value,

@@ -212,7 +212,9 @@ void routers_on_pim_event(void (*handler)(struct router *router,
 static void pass_event(void *host, const struct pim_event *event)
 {
 	bfd_follow(event);
-	if (event_handler)
+	if (event->type == PIM_EVENT_RESTARTED)
+		router_restarted(host);
+	else if (event_handler)
 		event_handler(host, event);
 }
 

@@ -6,6 +6,7 @@
 #include <zebra.h>
 
 #include "lib/base/mtype.h"
+#include "lib/io/loop.h"
 #include "lib/io/zebra.h"
 #include "pimd-ext/io/bfd.h"
 #include "pimd-ext/io/kernel.h"
@@ -16,6 +17,7 @@ DEFINE_MTYPE_STATIC(MCAST, PORT, "Multicast interface");
 DEFINE_MTYPE_STATIC(MCAST, PORT_ADDRESSES, "Multicast interface addresses");
 
 #define ADDRESSES_TO_LEND 8
+#define RETRY_INTERVAL SECONDS(5)
 
 struct port *port_find(struct router *router, const char *name)
 {
@@ -192,6 +194,8 @@ static struct addr choose_primary(struct port *port)
 	return ADDR_ANY;
 }
 
+static void retry(struct timer *timer);
+
 static void set_fault(struct port *port, const char *fault)
 {
 	if (fault && fault != port->fault)
@@ -199,6 +203,10 @@ static void set_fault(struct port *port, const char *fault)
 			  family2str(port->router->family), port->link.name,
 			  fault);
 	port->fault = fault;
+	if (fault)
+		timer_start(loop_timers(), &port->retry, RETRY_INTERVAL, retry);
+	else
+		timer_stop(loop_timers(), &port->retry);
 }
 
 /* Returns why it cannot be done, or NULL. */
@@ -209,13 +217,15 @@ static const char *attach(struct port *port)
 
 	if (fault)
 		return fault;
-	port->listener = pim_socket_listen(router->socket, port->link.ifindex);
-	if (port->listener < 0)
-		return safe_strerror(errno);
 	port->vif = kernel_add_vif(router->kernel, port->link.ifindex, port,
 				   &fault);
-	if (port->vif == VIF_NONE) {
-		close(port->listener);
+	if (port->vif == VIF_NONE)
+		return fault;
+	port->listener = pim_socket_listen(router->socket, port->link.ifindex);
+	if (port->listener < 0) {
+		fault = safe_strerror(errno);
+		kernel_remove_vif(router->kernel, port->vif);
+		port->vif = VIF_NONE;
 		return fault;
 	}
 	port->link.up = true;
@@ -278,6 +288,16 @@ static const struct interface *interface_of(const struct port *port)
 	return if_lookup_by_name(port->link.name, port->router->vrf->id);
 }
 
+/* Nothing tells us when another router ends, or when memory is free again. */
+static void retry(struct timer *timer)
+{
+	struct port *port = container_of(timer, struct port, retry);
+
+	set_fault(port, attach(port));
+	if (port->link.up)
+		follow(port, interface_of(port));
+}
+
 void port_refresh(struct port *port, const struct interface *ifp)
 {
 	bool was_up = port->link.up;
@@ -323,6 +343,7 @@ void port_free(struct port *port)
 		detach(port, true);
 	membership_port_free(port->membership);
 	port_stop_bfd(port);
+	timer_stop(loop_timers(), &port->retry);
 	pim_iface_free(port->pim);
 	ports_del(&port->router->ports, port);
 	XFREE(MTYPE_PORT_ADDRESSES, port->link.addresses);

@@ -8,6 +8,9 @@
 /* Opens the kernel's table and the sockets. Returns why not, or NULL. */
 const char *router_open(struct router *router);
 
+/* No entry of the last pimd is left as it was. */
+void router_restarted(struct router *router);
+
 /*
  * Finds or makes one, which does nothing until ports_refresh(). NULL if the
  * name is too long for any interface to have.

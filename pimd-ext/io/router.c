@@ -8,6 +8,7 @@
 #include "lib/io/zebra.h"
 #include "lib/mgmt/mgmt.h"
 #include "pimd-ext/io/bfd.h"
+#include "pimd-ext/io/keeper.h"
 #include "pimd-ext/io/kernel.h"
 #include "pimd-ext/io/pim_host.h"
 #include "pimd-ext/io/pim_socket.h"
@@ -47,8 +48,11 @@ struct router *router_of_interface(const char *name, int family)
 	return NULL;
 }
 
-static void apply_read_batch(struct router *router)
+static void apply_settings(struct router *router)
 {
+	if (router->kernel)
+		kernel_set_lifetime(router->kernel,
+				    router->pim->config.restart_duration);
 	if (router->socket)
 		pim_socket_set_batch(router->socket, router->read_batch);
 }
@@ -66,8 +70,39 @@ const char *router_open(struct router *router)
 		if (!router->socket)
 			fault = safe_strerror(errno);
 	}
-	apply_read_batch(router);
+	apply_settings(router);
 	return fault;
+}
+
+void router_restarted(struct router *router)
+{
+	const struct pim_restart *restart = &router->pim->restart;
+
+	zlog_notice(
+		"Graceful restart of %s in VRF %s is over: %u entries adopted, %u of them stale",
+		family2str(router->family), router->vrf->name, restart->adopted,
+		restart->stale);
+	kernel_sweep_vifs(router->kernel);
+	/* An interface may be waiting for one of those vifs. */
+	mgmt_apply_soon();
+}
+
+static void inherit_table(struct router *router)
+{
+	const char *fault;
+
+	if (!keeper_has_inherited(router->family, router->vrf->table))
+		return;
+	router->kernel = kernel_open(router->family, router->vrf->table,
+				     pim_host_report, router, &fault);
+	if (!router->kernel) {
+		zlog_warn("Cannot take over the last pimd's entries: %s",
+			  fault);
+		return;
+	}
+	kernel_adopt(router->kernel, router->pim);
+	if (!router->pim->restart.waiting)
+		kernel_sweep_vifs(router->kernel);
 }
 
 static void pass_interest(void *owner, struct addr source, struct addr group,
@@ -149,6 +184,7 @@ static void router_new(const struct live_vrf *vrf, int family)
 		router->channel =
 			channel_zebra_open(CHANNEL_PIMD, router->vrf->id,
 					   &pim_host_channel_ops, router);
+	inherit_table(router);
 }
 
 static void router_free(struct router *router)
@@ -204,6 +240,7 @@ void routers_start(void)
 	};
 	const char *fault;
 
+	keeper_start();
 	add_routers(live_vrf_default());
 	fault = router_open(router_in(live_vrf_default(), AF_INET));
 	if (fault)
@@ -218,6 +255,32 @@ void routers_stop(void)
 	while (routers_count(&routers))
 		router_free(routers_first(&routers));
 	bfd_stop();
+	keeper_stop();
+}
+
+const char *routers_restart_obstacle(void)
+{
+	struct router *router;
+
+	if (!keeper_flush())
+		return "its keeper process does not run; the log says why";
+	frr_each (routers, &routers, router)
+		if (router->kernel && router->pim->config.restart_duration)
+			return NULL;
+	return "graceful restart is switched off";
+}
+
+void routers_leave(void)
+{
+	struct router *router;
+
+	frr_each_safe (routers, &routers, router) {
+		if (router->pim->config.restart_duration)
+			pim_prepare_restart(router->pim);
+		else
+			router_free(router);
+	}
+	keeper_flush();
 }
 
 static void use_in_static_route(struct router *router, const char *name)
@@ -234,8 +297,8 @@ void router_configure_pim(struct router *router,
 {
 	struct port *port;
 
-	apply_read_batch(router);
 	pim_configure(router->pim, config);
+	apply_settings(router);
 	membership_ssm_changed(membership_io_engine(router->membership));
 
 	frr_each (ports, &router->ports, port) {

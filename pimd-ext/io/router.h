@@ -46,6 +46,7 @@ struct port {
 	int listener;
 	/* Why an interface that is up is not used, or NULL. */
 	const char *fault;
+	struct timer retry;
 };
 
 struct router {
@@ -78,6 +79,10 @@ DECLARE_RBTREE_UNIQ(ports, struct port, in_router, port_compare);
 /* From the one call to the other, each VRF that exists has its routers. */
 void routers_start(void);
 void routers_stop(void);
+
+/* As in struct daemon. */
+const char *routers_restart_obstacle(void);
+void routers_leave(void);
 
 /* NULL if there is no such VRF, and in a dry run. */
 struct router *router_get(const char *vrf, int family);

@@ -209,6 +209,20 @@ static struct port_pim_config *read_ports(const struct lyd_node *pim,
 	return ports;
 }
 
+/* Each leaf of an instance overrides the global one. */
+static msec_t read_restart_duration(const struct lyd_node *pim,
+				    const struct lyd_node *instance)
+{
+	const char *enabled = "graceful-restart/enabled";
+	const char *duration = "graceful-restart/duration";
+
+	if (!tree_bool(instance, enabled, tree_bool(pim, enabled, true)))
+		return 0;
+	return read_seconds(instance, duration,
+			    read_seconds(pim, duration,
+					 pim_config_defaults.restart_duration));
+}
+
 static void apply_family(const struct lyd_node *pim,
 			 const struct pim_family *family, struct router *router)
 {
@@ -229,6 +243,7 @@ static void apply_family(const struct lyd_node *pim,
 			    &config);
 	router->read_batch = tree_uint(
 		instance_with("read-batch", pim, vrf, family), "read-batch", 0);
+	config.restart_duration = read_restart_duration(pim, instance);
 	router_configure_pim(router, &config, ports, port_count);
 	XFREE(MTYPE_TMP, routes);
 	XFREE(MTYPE_PIM_SETTINGS, ports);

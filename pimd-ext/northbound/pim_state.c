@@ -86,6 +86,16 @@ static void fill_statistics(struct lyd_node *instance,
 	state_uint(node, "queue/overflow", queue.drops);
 }
 
+static void fill_restart(struct lyd_node *instance, const struct pim *pim)
+{
+	struct lyd_node *node = state_node(instance, "graceful-restart");
+
+	state_str(node, "state", pim_restart_state(pim));
+	state_uint(node, "adopted-entries", pim->restart.adopted);
+	state_uint(node, "waiting-entries", pim->restart.waiting);
+	state_uint(node, "stale-entries", pim->restart.stale);
+}
+
 static void add_neighbor(struct lyd_node *port, const struct pim *pim,
 			 const struct pim_neighbor *neighbor)
 {
@@ -152,6 +162,7 @@ static void fill_vrf(struct lyd_node *pim, const struct live_vrf *vrf)
 		struct lyd_node *instance = pim_state_instance(pim, router);
 
 		fill_statistics(instance, router);
+		fill_restart(instance, router->pim);
 		pim_state_rps(instance, router);
 	}
 }

@@ -6,10 +6,10 @@ import re
 import subprocess
 
 FEATURES = {
-    "ietf-pim-base": "bfd,intf-dr-priority,intf-hello-holdtime,"
-    "intf-hello-interval,intf-hello-multiplier,intf-jp-holdtime,"
-    "intf-jp-interval,intf-jp-multiplier,intf-override-interval,"
-    "intf-propagation-delay",
+    "ietf-pim-base": "bfd,global-graceful-restart,intf-dr-priority,"
+    "intf-hello-holdtime,intf-hello-interval,intf-hello-multiplier,"
+    "intf-jp-holdtime,intf-jp-interval,intf-jp-multiplier,"
+    "intf-override-interval,intf-propagation-delay,per-af-graceful-restart",
     "ietf-bfd-types": "",
     "ietf-pim-rp": "bsr,bsr-election-state,candidate-interface,"
     "candidate-ipv4,candidate-ipv6,static-rp-override",

@@ -80,6 +80,7 @@ def full_instance(version, address, groups):
         ":jp-interval": 11, ":keepalive-period": 12,
         ":rp-keepalive-period": 13, ":read-batch": 3,
         ":route-limit": 14,
+        "graceful-restart": {"enabled": version == 4, "duration": 18},
         **({":send-v6-secondary": False} if version == 4 else {}),
         ":unwanted-flow-limit": 15,
         ":register": {"suppression-time": 16, "probe-time": 2,
@@ -107,6 +108,7 @@ EVERYTHING = document(
          {"group": "239.1.1.1", "source": source,
           "outgoing-interface": "to-host"}
          for source in ("*", "192.0.2.9")]})]})
+pim_of(EVERYTHING)["graceful-restart"] = {"enabled": False, "duration": 19}
 
 
 def with_bsr(version, bsr):
@@ -172,7 +174,6 @@ def on_port(content, name="to-host"):
         4, {"bsr-candidate": {"hash-mask-length": 30}}),
     "embedded-rp": document([entry(4, {"ietf-pim-rp:rp": {
         "frr-mcast-pim:embedded-rp": {"enabled": [None]}}})]),
-    "graceful-restart": document([entry(4, {"graceful-restart": {}})]),
     "at least 1": on_port({"hello-multiplier": 0}),
     "range": on_port({"propagation-delay": 32768}),
     "is empty": on_port({":neighbor-policy": ""}),

@@ -128,3 +128,25 @@ def test_leave_prunes_the_tree(net, group, igmp_version):
         link.wait_for_silence(sender)
 
     wait_for_delivery(sender, Receiver(net["receiver"], group))
+
+
+def test_restarts_on_the_rps_lose_no_packet(net, group):
+    """On the shared tree, only the SA keeps the flow between the domains."""
+    rp_a, rp_b = net["rp-a"], net["rp-b"]
+    net["last-hop"].tune("ip pim spt-switchover infinity-and-beyond")
+    receiver = Receiver(net["receiver"], group)
+    sender = Sender(net["source"], group, rate=10)
+    wait_for_delivery(sender, receiver)
+    first = sender.sent
+
+    rp_a.daemons["msdpd"].crash()
+    for name in ("zebra", "msdpd", "pimd"):
+        rp_b.daemons[name].crash()
+    net.start()
+    wait_for_source_active(net, sender)
+    wait_for("rp-b to relearn", lambda: rp_b.json(
+        "show ip pim upstream json")[group][sender.source]["joinState"]
+        == "Joined")
+    wait_for_delivery(sender, receiver)
+    window = range(first, max(receiver.numbers(sender)))
+    assert receiver.tally(sender, window).perfect

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Starting, stopping, and what pimd refuses.
+"""Starting, stopping, restarting, and what pimd refuses.
 
-    source - rp - r - viewer
+    source - first - rp - r - viewer
 """
 
 import random
@@ -13,12 +13,21 @@ from netlab import (Capture, CommandError, Network, Receiver, Sender,
                     wait_for, wait_for_delivery, wire)
 from netlab.router import ip_word
 
+MRT6_INIT = 200
+QUICK_REPORTS = """\
+interface to-viewer
+ ip igmp query-max-response-time 20
+ ipv6 mld query-max-response-time 20
+exit
+"""
+
 
 @pytest.fixture(scope="module")
 def net():
     with Network(families=(4, 6)) as network:
         rp = network.router("rp")
-        network.chain(network.host("source"), rp, network.router("r"),
+        network.chain(network.host("source"), network.router("first"), rp,
+                      network.router("r", QUICK_REPORTS),
                       network.host("viewer"))
         network.enable_pim(rp)
         network.start()
@@ -33,6 +42,50 @@ def start_streams(net, new_group):
 def wait_for_streams(streams):
     for stream in streams:
         wait_for_delivery(*stream)
+
+
+def wait_for_relearning(router):
+    for word in ("ip", "ipv6"):
+        command = f"show {word} pim graceful-restart json"
+        wait_for(f"{router} to relearn",
+                 lambda: router.json(command)["state"] == "idle")
+        progress = router.json(command)
+        assert (progress["adoptedEntries"], progress["staleEntries"]) == (2, 0)
+
+
+def test_restarts_lose_no_packet(net, new_group):
+    """It comes first, while there are no entries of other tests."""
+    first, rp, last = (net[name] for name in ("first", "rp", "r"))
+    source, streams = net["source"], start_streams(net, new_group)
+    for family in net.families:
+        group = new_group(family, ssm=True)
+        streams.append((Sender(source, group, rate=10), Receiver(
+            net["viewer"], group, include=[source.address(family)])))
+    wait_for_streams(streams)
+    marks = [sender.sent for sender, _ in streams]
+
+    first.daemons["pimd"].crash()
+    rp.daemons["pimd"].crash()
+    rp.daemons["zebra"].crash()
+    last.show("graceful-restart prepare")
+    last.daemons["pimd"].stop()
+    wait_for_streams(streams)
+    net.start()
+    for router in (first, rp, last):
+        wait_for_relearning(router)
+    wait_for_streams(streams)
+
+    for mark, (sender, receiver) in zip(marks, streams):
+        window = range(mark, max(receiver.numbers(sender)))
+        assert receiver.tally(sender, window).perfect
+    # The adopted entries obey the new daemons.
+    for _, receiver in streams:
+        receiver.leave()
+    groups = {sender.group for sender, _ in streams}
+    wait_for("the Prunes", lambda: not any(
+        "to-rp" in route.outgoing for family in net.families
+        for (_, group), route in first.kernel_routes(family).items()
+        if group in groups))
 
 
 def test_malformed_pim_is_counted_and_dropped(net, new_group, family):
@@ -97,6 +150,20 @@ def test_second_router_is_refused_and_harms_nothing(net, new_group):
     wait_for_streams(streams)
 
 
+def test_ipv6_waits_for_another_router_to_end(net, new_group):
+    router = net["r"]
+    router.daemons["pimd"].stop()
+    with router.socket(socket.AF_INET6, socket.SOCK_RAW,
+                       socket.IPPROTO_ICMPV6) as rival:
+        rival.setsockopt(socket.IPPROTO_IPV6, MRT6_INIT, 1)
+        router.start()
+        wait_for("the reason", lambda: "another multicast router" in
+                 router.show("show ipv6 pim interface json"))
+        ipv4, ipv6 = start_streams(net, new_group)
+        wait_for_delivery(*ipv4)
+    wait_for_delivery(*ipv6)
+
+
 def kernel_state(router):
     """All that a multicast router changes."""
     return (router.ip("link show").count("pim"),
@@ -125,9 +192,17 @@ def test_stop_says_goodbye_and_leaves_the_kernel_clean(net, new_group):
     assert kernel_state(router) == clean
     for family in net.families:
         # Sooner than the holdtime of 30 s.
-        wait_for("the goodbye", lambda: not net["rp"].neighbors(family), 20)
+        wait_for("the goodbye",
+                 lambda: len(net["rp"].neighbors(family)) == 1, 20)
     for sender, _ in streams:
         link.wait_for_silence(sender)
+
+    # After a crash, ending the keeper does the same to the kernel.
+    router.start()
+    pimd.crash()
+    assert router.kernel_interfaces()
+    pimd.end_keeper()
+    assert kernel_state(router) == clean
     router.start()
 
 
@@ -151,7 +226,8 @@ def test_any_start_up_order(net, new_group, seed):
                      f"{end.link_local}/64")]
     routes = [f"{target} via {rp[router].address(family)} metric 100"
               for family in net.families for target in (
-                  rp.address(family), rp["to-source"].prefix(family))]
+                  rp.address(family),
+                  net["source"].interface.prefix(family))]
     for name in ("pimd", "zebra"):
         router.daemons[name].stop()
     router.ip(*(f"route delete {route}" for route in routes),

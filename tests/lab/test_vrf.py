@@ -42,7 +42,9 @@ interface {vrf}-edge
  ip pim
  ipv6 pim
  ip igmp
+ ip igmp query-max-response-time 20
  ipv6 mld
+ ipv6 mld query-max-response-time 20
 exit
 """
     return text + "vrf blue\n ip pim join-prune-interval 60\nexit-vrf\n"
@@ -160,6 +162,25 @@ def test_each_vrf_has_its_state_in_the_tree(net, flows):
             ["entry"][0]["source-addr"]
             for entry in protocols("msdpd")["control-plane-protocol"]} \
         == dict.fromkeys(TABLES, SOURCE[4])
+
+
+def test_a_crash_loses_no_packet_in_any_vrf(net, flows):
+    last, streams = net["last"], flows["red"] + flows["blue"]
+    wait_for_flows(streams)
+    marks = [sender.sent for sender, _ in streams]
+    last.daemons["pimd"].crash()
+    last.start()
+    for vrf in TABLES:
+        for word in ("ip", "ipv6"):
+            def progress():
+                return last.json(
+                    f"show {word} pim vrf {vrf} graceful-restart json")
+            wait_for("the entries", lambda: progress()["adoptedEntries"])
+            wait_for("the relearning", lambda: progress()["state"] == "idle")
+    wait_for_flows(streams)
+    for mark, (sender, receiver) in zip(marks, streams):
+        window = range(mark, max(receiver.numbers(sender)))
+        assert receiver.tally(sender, window).perfect
 
 
 def test_an_interface_takes_its_settings_along(net, flows):

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """One routing daemon: its process, its log and its vty socket."""
 
+import contextlib
+import functools
 import os
 import signal
 import socket
@@ -49,6 +51,13 @@ def _describe(status: int) -> str:
     if status < 0:
         return f"was killed by {signal.Signals(-status).name}"
     return f"exited with status {status}"
+
+
+def _has_ended(pid: int) -> bool:
+    try:
+        return ") Z " in Path(f"/proc/{pid}/stat").read_text()
+    except (FileNotFoundError, ProcessLookupError):
+        return True
 
 
 class Daemon:
@@ -166,8 +175,29 @@ class Daemon:
             if status and self.ours:
                 raise self._error(f"{_describe(status)} on SIGTERM")
 
-    def kill(self) -> None:
-        """SIGKILL, as a crash that the test intends."""
+    def crash(self) -> None:
+        """SIGKILL, after which the kernel goes on forwarding."""
         if self.process:
             self.process.kill()
             self._reap()
+
+    def kill(self) -> None:
+        """The same, but forwarding ends too, as if the router had died."""
+        self.crash()
+        self.end_keeper()
+
+    def keeper(self) -> int | None:
+        """The process that holds pimd's routing sockets, if it runs."""
+        pid_file = Path(self._vty_path).with_name("mroute-keeper.pid")
+        try:
+            pid = int(pid_file.read_text())
+        except (FileNotFoundError, ValueError):
+            return None
+        return None if self.name != "pimd" or _has_ended(pid) else pid
+
+    def end_keeper(self) -> None:
+        if pid := self.keeper():
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGTERM)
+            ended = functools.partial(_has_ended, pid)
+            wait_for(f"the keeper of {self} to end", ended)

@@ -264,6 +264,7 @@ class Network:
         """Remove it all. Raises DaemonError unless ours stop cleanly."""
         with self._undo as undo:
             for daemon in self.daemons:
+                undo.callback(daemon.end_keeper)
                 undo.callback(daemon.stop if daemon.ours else daemon.kill)
             undo.callback(self.quiesce)
 

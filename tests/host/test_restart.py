@@ -1,0 +1,140 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The keeper process and the planned restart, short of forwarding.
+
+    peer - r - host
+"""
+
+import os
+import pwd
+import signal
+import socket
+from pathlib import Path
+
+import pytest
+
+from netlab import CommandError, Network, wait_for
+
+PREPARE = "graceful-restart prepare"
+GROUP = "239.7.7.7"
+
+
+@pytest.fixture(scope="module")
+def net(namespaces):
+    with Network(families=(4, 6)) as network:
+        router = network.router(
+            "r", f"interface to-host\n ip igmp join {GROUP}\nexit\n")
+        network.chain(network.router("peer"), router, network.host("host"))
+        network.enable_pim()
+        network.start()
+        yield network
+
+
+@pytest.fixture
+def pimd(net):
+    net.start()
+    return net["r"].daemons["pimd"]
+
+
+def open_files(pid):
+    return [os.readlink(path) for path in Path(f"/proc/{pid}/fd").iterdir()]
+
+
+def sockets(pid):
+    return {name for name in open_files(pid) if name.startswith("socket:")}
+
+
+def settled_keeper(pimd):
+    """A command's turn comes after that of a pending change."""
+    pimd.command("show version")
+    keeper = wait_for("a keeper", pimd.keeper)
+    wait_for("its name", lambda: Path(f"/proc/{keeper}/cmdline").read_text()
+             .rstrip("\0") == "mroute-keeper")
+    return keeper
+
+
+def has_joined(router):
+    return socket.inet_aton(GROUP)[::-1].hex().upper() in router.proc_net(
+        "igmp")
+
+
+def test_the_keeper_has_only_the_sockets(pimd):
+    keeper = settled_keeper(pimd)
+    status = dict(line.split(":\t") for line in
+                  Path(f"/proc/{keeper}/status").read_text().splitlines()
+                  if ":\t" in line)
+    assert status["Name"] == "mroute-keeper"
+    assert set(status["Uid"].split()) == {str(pwd.getpwnam("frr").pw_uid)}
+    assert int(status["CapPrm"], 16) == 0
+    assert os.getsid(keeper) == keeper
+    # Two tables, the joined group, the listener, and the line to pimd.
+    assert len(sockets(keeper)) == 5
+    assert set(open_files(keeper)) - sockets(keeper) == {"/dev/null"}
+
+
+def test_a_crash_passes_the_sockets_on(net, pimd):
+    first = settled_keeper(pimd)
+    held = sockets(first) & sockets(pimd.process.pid)
+    pimd.crash()
+    assert pimd.keeper() == first and has_joined(net["r"])
+    net["r"].start()
+    assert settled_keeper(pimd) != first
+    assert held <= sockets(pimd.process.pid)
+
+    pimd.stop()
+    assert not pimd.keeper()
+    wait_for("the group to be left", lambda: not has_joined(net["r"]))
+    wait_for("the goodbye", lambda: not net["peer"].neighbors())
+
+
+def test_another_user_is_given_nothing(net, pimd):
+    keeper = settled_keeper(pimd)
+    pimd.crash()
+    with net["r"].socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as stranger:
+        stranger.connect("\0frr-mcast-keeper")
+        assert socket.recv_fds(stranger, 1024, 1)[:2] == (b"", [])
+    assert pimd.keeper() == keeper
+
+
+def test_a_dead_keeper_is_replaced(pimd):
+    first = settled_keeper(pimd)
+    os.kill(first, signal.SIGKILL)
+    wait_for("another", lambda: pimd.keeper() not in (None, first))
+    assert "mroute-keeper has ended" in pimd.log()
+
+
+def test_a_prepared_stop_asks_the_neighbors_to_wait(net, pimd):
+    def holdtimes():
+        return [neighbor["holdTimeMax"] for word in ("ip", "ipv6")
+                for link in net["peer"].json(
+                    f"show {word} pim neighbor json").values()
+                for neighbor in link.values()]
+
+    net["r"].configure("graceful-restart pim duration 300",
+                       "ipv6 pim graceful-restart duration 200")
+    assert net["r"].vtysh(PREPARE) == ""
+    pimd.stop()
+    wait_for("longer holdtimes", lambda: holdtimes() == [300, 200])
+    assert pimd.keeper() and has_joined(net["r"])
+
+
+def test_the_keeper_gives_up_after_the_duration(net, pimd):
+    net["r"].tune("graceful-restart pim duration 1")
+    pimd.crash()
+    wait_for("the keeper to end", lambda: not pimd.keeper())
+    wait_for("the group to be left", lambda: not has_joined(net["r"]))
+
+
+def test_switched_off_nothing_outlives_a_crash(net, pimd):
+    def enabled():
+        return [net["r"].json(f"show {word} pim graceful-restart json")
+                ["enabled"] for word in ("ip", "ipv6")]
+
+    assert enabled() == [True, True]
+    net["r"].tune("graceful-restart pim disable",
+                  "ipv6 pim graceful-restart enable")
+    assert enabled() == [False, True]
+    net["r"].tune("no ipv6 pim graceful-restart enable")
+    with pytest.raises(CommandError, match="switched off"):
+        pimd.command(PREPARE)
+    pimd.crash()
+    wait_for("the keeper to end", lambda: not pimd.keeper())
