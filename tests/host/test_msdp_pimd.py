@@ -6,6 +6,7 @@
 site is a receiver and a first hop that registers; far is an MSDP peer.
 """
 
+import itertools
 import socket
 import struct
 
@@ -24,7 +25,9 @@ RP, FAR, LOCAL = "10.255.0.2", "10.0.2.3", "10.0.1.77"
 def net(namespaces):
     with Network() as net:
         site = net.host("site")
-        rp = net.router("rp", "ip msdp timers 60 75 1\n"
+        rp = net.router("rp", "interface to-site\n"
+                        " ip igmp query-max-response-time 10\nexit\n"
+                        "ip msdp timers 60 75 1\n"
                         f"ip msdp peer {FAR} source auto\n",
                         daemons=["pimd", "msdpd"])
         net.chain(site, rp, net.host("far"))
@@ -148,21 +151,37 @@ def test_every_state_leaf_is_live_and_valid(net, far, top, configured,
                 for address in (down, unusable, "10.0.1.200")))
 
 
-@pytest.mark.parametrize("number, name",
-                         enumerate(["msdpd", "pimd", "zebra"]))
-def test_the_exchange_resumes_after_a_crash(net, listener, far, number, name):
-    rp, remote, local = net["rp"], f"239.5.{number}.1", f"239.5.{number}.2"
+ORDERS = [order for count in (1, 2, 3) for order
+          in itertools.permutations(["msdpd", "pimd", "zebra"], count)]
+
+
+@pytest.mark.parametrize("order", ORDERS, ids="-".join)
+def test_the_exchange_resumes_after_crashes(net, listener, far, order):
+    """These daemons die, and return in this order."""
+    rp = net["rp"]
+    remote, local, new_remote, new_local = (
+        f"239.5.{ORDERS.index(order)}.{number}" for number in range(1, 5))
     Receiver(net["site"], remote)
     far.announce([remote])
     register(net, local)
     wait_for_join(rp, remote)
     wait_for_entry(far, (RP, LOCAL, local))
 
-    rp.daemons[name].kill()
-    rp.start()
-    if name == "msdpd":
-        wait_for_entry(listener.accept(), (RP, LOCAL, local))
-    else:
-        register(net, f"239.5.{number}.3")
-        wait_for_entry(far, (RP, LOCAL, f"239.5.{number}.3"))
+    for name in order:
+        rp.daemons[name].kill()
+    for name in order:
+        rp.daemons[name].start()
+    rp.load()
+    if "msdpd" in order:
+        far = listener.accept()
+        if "pimd" in order:
+            far.announce([remote])
+        else:
+            wait_for_entry(far, (RP, LOCAL, local))
     wait_for_join(rp, remote)
+
+    Receiver(net["site"], new_remote)
+    far.announce([new_remote])
+    wait_for_join(rp, new_remote)
+    register(net, new_local)
+    wait_for_entry(far, (RP, LOCAL, new_local))
