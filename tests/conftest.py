@@ -29,13 +29,21 @@ def _tidy_shared_networks():
 
 
 @pytest.fixture(scope="session")
-def fake_mroute(tmp_path_factory):
+def preload(tmp_path_factory):
+    """Compiles files of this folder into a daemon's environment."""
+    def preload(*names):
+        library = tmp_path_factory.mktemp("preload") / "preload.so"
+        subprocess.run(["cc", "-shared", "-fPIC", "-o", library,
+                        *map(Path(__file__).with_name, names)], check=True)
+        return {"LD_PRELOAD": str(library),
+                "ASAN_OPTIONS": "verify_asan_link_order=0"}
+    return preload
+
+
+@pytest.fixture(scope="session")
+def fake_mroute(preload):
     """The environment in which pimd runs on a kernel that cannot serve it."""
-    library = tmp_path_factory.mktemp("preload") / "fake_mroute.so"
-    subprocess.run(["cc", "-shared", "-fPIC", "-o", library,
-                    Path(__file__).with_name("fake_mroute.c")], check=True)
-    return {"LD_PRELOAD": str(library),
-            "ASAN_OPTIONS": "verify_asan_link_order=0"}
+    return preload("fake_mroute.c")
 
 
 @pytest.fixture(scope="module")
