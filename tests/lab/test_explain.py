@@ -6,15 +6,14 @@
                     +- high -+
 """
 
-import contextlib
 import struct
 from socket import inet_aton
 
 import pytest
 
-from netlab import (CommandError, Network, Receiver, Sender, wait_for,
-                    wait_for_delivery, wire)
-from netlab.node import family_of
+from explaining import broken, expect
+from netlab import (CommandError, Network, Receiver, Sender, wait_for_delivery,
+                    wire)
 from netlab.router import ip_word
 
 
@@ -31,38 +30,6 @@ def net():
             router.config += "ip prefix-list NONE deny any\n"
         network.start()
         yield network
-
-
-def expect(router, code, group, source="", *, saying=""):
-    """Waits for a verdict; a code of None is that all is well."""
-    command = (f"show {ip_word(family_of(group))} mroute explain "
-               f"{group} {source} json")
-    last = {}
-
-    def reached():
-        last.update({"problem": {}}, **router.json(command))
-        return last["problem"].get("code") == code
-
-    try:
-        wait_for(f"{router} to say {code}", reached)
-    except AssertionError as error:
-        raise AssertionError(f"{error}, not {last}") from None
-    assert last["working"] == (code is None)
-    if code:
-        assert saying in last["problem"]["text"]
-        assert last["problem"]["remedy"]
-
-
-@contextlib.contextmanager
-def broken(router, *lines):
-    """The last line is the damage, and is undone afterwards."""
-    *context, line = lines
-    router.tune(*lines)
-    try:
-        yield
-    finally:
-        router.tune(*context,
-                    line[3:] if line.startswith("no ") else f"no {line}")
 
 
 def stream(net, group, **filters):
@@ -95,10 +62,15 @@ def test_working_stream_and_its_end(net, new_group, family):
     expect(net["high"], "no-receiver", group)
 
 
-def test_the_way_to_the_rp(net, group):
+@pytest.fixture
+def shared_tree_only(net):
+    with broken(net["high"], "ip pim spt-switchover infinity-and-beyond"):
+        yield
+
+
+def test_the_way_to_the_rp(net, group, shared_tree_only):
     high, rp = net["high"], net["rp"]
-    Receiver(net["viewer"], group)
-    expect(rp, "nothing-arriving", group, saying="No DR has registered")
+    sender, receiver = stream(net, group)
 
     with broken(high, f"no ip pim rp {rp.address()} 224.0.0.0/4"):
         expect(high, "no-rp", group, saying=group)
@@ -109,14 +81,14 @@ def test_the_way_to_the_rp(net, group):
         expect(high, "no-route", group, saying=rp.address())
     finally:
         high.ip(f"route del blackhole {rp.address()} metric 1")
+    with broken(high, "interface to-rp",
+                "ip pim allowed-neighbors prefix-list NONE"):
+        expect(high, "denied", group, saying="NONE")
     with broken(high, "interface to-rp", "no ip pim"):
         expect(high, "no-pim-interface", group, saying="to-rp")
     with broken(rp, "interface to-high", "no ip pim"):
         expect(high, "no-pim-neighbor", group, saying=rp[high].address())
-    with broken(high, "interface to-rp",
-                "ip pim allowed-neighbors prefix-list NONE"):
-        expect(high, "denied", group, saying="NONE")
-    net.wait_for_neighbors()
+    wait_for_delivery(sender, receiver, count=3)
 
 
 def test_policies_and_limits(net, new_group):
@@ -143,18 +115,17 @@ def test_policies_and_limits(net, new_group):
         expect(net["rp"], "over-limit", refused, net["source"].address())
 
 
-def test_rp_filter_on_the_shared_tree(net, group):
+def test_rp_filter_on_the_shared_tree(net, group, shared_tree_only):
     high, source = net["high"], net["source"].address()
     detour = f"{source} via {net['low']['lan'].address()}"
-    with broken(high, "ip pim spt-switchover infinity-and-beyond"):
-        high.ip(f"route add {detour}")
-        try:
-            stream(net, group)
-            high.sysctl("net.ipv4.conf.to-rp.rp_filter", 1)
-            expect(high, "rp-filter", group, source, saying="to-rp")
-        finally:
-            high.sysctl("net.ipv4.conf.to-rp.rp_filter", 0)
-            high.ip(f"route del {detour}")
+    high.ip(f"route add {detour}")
+    try:
+        stream(net, group)
+        high.sysctl("net.ipv4.conf.to-rp.rp_filter", 1)
+        expect(high, "rp-filter", group, source, saying="to-rp")
+    finally:
+        high.sysctl("net.ipv4.conf.to-rp.rp_filter", 0)
+        high.ip(f"route del {detour}")
 
 
 def test_packets_from_the_wrong_side(net, new_group):

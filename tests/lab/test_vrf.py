@@ -6,7 +6,8 @@
     blue-source --+          +- blue --+          +-- blue-viewer
 
 Each router is the RP of its own MSDP domain, but last serves IPv6 and
-239.2.0.0/16 for both. The tests run in order, on one network.
+239.2.0.0/16 for both; in red, through a BSR. The tests run in order, on one
+network.
 """
 
 import json
@@ -18,6 +19,13 @@ from netlab import Network, Receiver, Sender, wait_for, wait_for_delivery
 TABLES = {"red": 10, "blue": 20}
 SOURCE = {4: "10.1.0.9", 6: "2001:db8:a1::9"}
 GROUPS = {"239.1.1.1": 4, "239.2.1.1": 4, "ff0e::1:1": 6}
+SECOND_RP = {
+    ("red", 1): "ip pim bsr candidate-bsr source interface red",
+    ("red", 2): "ip pim bsr candidate-rp source interface red "
+                "group 239.2.0.0/16",
+    ("blue", 1): "ip pim rp 10.255.0.2 239.2.0.0/16",
+    ("blue", 2): "ip pim rp 10.255.0.2 239.2.0.0/16",
+}
 
 
 def config(number):
@@ -26,8 +34,9 @@ def config(number):
         text += f"""\
 vrf {vrf}
  ip pim rp 10.255.0.{number} 224.0.0.0/4
- ip pim rp 10.255.0.2 239.2.0.0/16
+ {SECOND_RP[vrf, number]}
  ipv6 pim rp 2001:db8:ffff::2 ff00::/8
+ ip pim bsr interval 12
  ip msdp timers 10 60 1
  ip msdp peer 10.2.0.{3 - number} password {vrf}
  ip msdp peer 10.2.0.{3 - number} source 10.2.0.{number}
@@ -117,6 +126,8 @@ def wait_for_flows(flows):
 
 
 def test_the_same_flows_do_not_leak(net, flows):
+    wait_for("red's RP set", lambda: "BSR" in net["last"].show(
+        "show ip pim vrf red rp-info"))
     wait_for_flows(flows["red"] + flows["blue"])
     for (red, red_viewer), (blue, blue_viewer) in zip(*flows.values()):
         assert not red_viewer.numbers(blue) and not blue_viewer.numbers(red)
@@ -130,6 +141,9 @@ def test_the_same_flows_do_not_leak(net, flows):
     assert set(net["last"].json("show ipv6 mld vrf all interface json")) \
         >= set(TABLES)
     assert "blue" not in net["last"].show("show ip igmp vrf red groups")
+    assert "BSR" not in net["last"].show("show ip pim vrf blue rp-info")
+    assert "arriving on blue-core" in net["last"].show(
+        "show ip mroute vrf blue explain 239.1.1.1 json")
     # Registers reach the default VRF's socket too.
     assert net["last"].json("show ip pim statistics json")["registerRx"] == 0
 
