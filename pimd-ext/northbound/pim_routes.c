@@ -163,8 +163,11 @@ static bool add_routes(struct lyd_node *pim, const struct live_vrf *vrf,
 {
 	struct router *router = router_get(vrf->name,
 					   pim_families[at->family_index].af);
-	struct lyd_node *instance = pim_state_instance(pim, router);
+	struct lyd_node *instance;
 
+	if (!router)
+		return false;
+	instance = pim_state_instance(pim, router);
 	for (int i = 0; i < STATE_SLICE_ENTRIES; i++) {
 		const struct pim_route *route =
 			pim_route_after(router->pim, at->source, at->group);

@@ -136,10 +136,14 @@ static void fill_port(struct lyd_node *node)
 	const char *name = tree_str(node, "../name");
 	struct router *router = router_of_interface(name,
 						    pim_family_of(node)->af);
-	struct port *port = port_find(router, name);
-	const char *reason = pim_down_reason(port);
 	struct pim_neighbor *neighbor;
+	const char *reason;
+	struct port *port;
 
+	if (!router)
+		return;
+	port = port_find(router, name);
+	reason = pim_down_reason(port);
 	state_str(node, "oper-status", reason ? "down" : "up");
 	state_str(node, "down-reason", reason);
 	if (reason)
@@ -159,8 +163,11 @@ static void fill_vrf(struct lyd_node *pim, const struct live_vrf *vrf)
 {
 	pim_family_each (family) {
 		const struct router *router = router_get(vrf->name, family->af);
-		struct lyd_node *instance = pim_state_instance(pim, router);
+		struct lyd_node *instance;
 
+		if (!router)
+			continue;
+		instance = pim_state_instance(pim, router);
 		fill_statistics(instance, router);
 		fill_restart(instance, router->pim);
 		pim_state_rps(instance, router);

@@ -38,6 +38,8 @@ static const struct lysc_node *draw(const struct nodes *nodes, struct rng *rng)
 		lysc_module_dfs_full(ly_ctx_get_module_implemented(
 					     ly_native_ctx, modules[i]),
 				     collect, NULL);
+	if (!nodes->count)
+		abort();
 	return nodes->list[rng_next(rng) % nodes->count];
 }
 
