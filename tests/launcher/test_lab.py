@@ -249,6 +249,17 @@ def test_qemu_that_fails(tmp_path):
     assert_one_line(done, 125, "did not boot (out of order)", "retry")
 
 
+def test_a_failed_boot_is_tried_again(tmp_path):
+    fake = tmp_path / "qemu-system-x86_64"
+    fake.write_text(f"""#!/bin/sh
+        case "$*" in *"-accel kvm"*) exec {shutil.which(fake.name)} "$@"; esac
+        mkdir "$0.tried" && exit 1
+        exec {shutil.which(fake.name)} "$@"\n""")
+    fake.chmod(0o755)
+    done = run("env", f"PATH={tmp_path}:{os.environ['PATH']}", *QEMU, "true")
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
 @pytest.mark.skipif(not os.access("/dev/kvm", os.W_OK), reason="has no KVM")
 def test_kvm_that_fails_is_tried_once(tmp_path):
     cache = Path(run(LAB, "--fetch", "busybox-static").stdout.decode()).parent

@@ -22,13 +22,14 @@ from pathlib import Path
 from . import CHECKOUT, EXIT_LAB_FAILED, LabError, cache, linux, relay, sandbox
 
 _QEMU = "qemu-system-x86_64"
-_BOOT_SECONDS = 300
-_KVM_BOOT_SECONDS = 15
+# The time that each attempt has. An emulated boot can hang, however rarely.
+_BOOT_SECONDS = (60, 200)
+_KVM_BOOT_SECONDS = (15,)
 _GRACE_SECONDS = 10
 
 # Hardening and self-tests cost time, and protect nothing here.
 _KERNEL_OPTIONS = (
-    "console=ttyS0 quiet panic=-1 mitigations=off init_on_alloc=0 "
+    "console=ttyS0 quiet oops=panic panic=-1 mitigations=off init_on_alloc=0 "
     "randomize_kstack_offset=off cryptomgr.notests no_timer_check "
     "tsc=reliable nosoftlockup audit=0 lsm=capability "
     "rcupdate.rcu_expedited=1")
@@ -116,14 +117,16 @@ class Machine:
 
 
 def _boot_with(kvm: bool, steady: bool) -> Machine:
-    machine = Machine(_processors(kvm, steady))
-    with contextlib.ExitStack() as failure:
-        failure.callback(machine.close)
-        if not machine.boot(_KVM_BOOT_SECONDS if kvm else _BOOT_SECONDS):
-            raise LabError(f"QEMU did not boot ({machine.last_words()}); "
-                           f"remove {cache.kernel().parent} and retry")
-        failure.pop_all()
-    return machine
+    for seconds in _KVM_BOOT_SECONDS if kvm else _BOOT_SECONDS:
+        machine = Machine(_processors(kvm, steady))
+        with contextlib.ExitStack() as failure:
+            failure.callback(machine.close)
+            if machine.boot(seconds):
+                failure.pop_all()
+                return machine
+            cause = machine.last_words()
+    raise LabError(f"QEMU did not boot ({cause}); "
+                   f"remove {cache.kernel().parent} and retry")
 
 
 def _boot(steady: bool) -> Machine:
