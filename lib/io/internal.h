@@ -59,6 +59,7 @@ void tracking_read(struct zclient *client, vrf_id_t vrf);
 /* route.c */
 
 void routes_track_all(void);
+void routes_interface_changed(const struct interface *ifp);
 void routes_finish(void);
 /* Sorts the hops of @route, and keeps a copy. */
 void route_answered(vrf_id_t vrf, struct addr address, struct route *route);

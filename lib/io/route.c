@@ -138,6 +138,12 @@ void routes_track_all(void)
 	}
 }
 
+void routes_interface_changed(const struct interface *ifp)
+{
+	if (timer_running(&refill) && !if_is_operative(ifp))
+		ask_again(&refill);
+}
+
 void routes_finish(void)
 {
 	timer_stop(loop_timers(), &refill);
@@ -203,13 +209,25 @@ static void tell_watches(struct tracked_route *tracked)
 	tracked_free_if_unused(tracked);
 }
 
+static bool has_working_hop(const struct tracked_route *tracked)
+{
+	for (size_t i = 0; i < tracked->route.hop_count; i++) {
+		const struct interface *ifp = if_lookup_by_index(
+			tracked->route.hops[i].ifindex, tracked->vrf);
+
+		if (ifp && if_is_operative(ifp))
+			return true;
+	}
+	return false;
+}
+
 /* Whether the answer may be worse only because a daemon has yet to speak. */
 static bool is_premature(const struct tracked_route *tracked,
 			 const struct route *answer)
 {
 	const struct route *known = &tracked->route;
 
-	if (!timer_running(&refill) || !known->hop_count ||
+	if (!timer_running(&refill) || !has_working_hop(tracked) ||
 	    known->type == ZEBRA_ROUTE_CONNECT ||
 	    known->type == ZEBRA_ROUTE_KERNEL)
 		return false;

@@ -53,6 +53,7 @@ bool zebra_is_connected(void)
 
 void zebra_report_changed(struct interface *ifp)
 {
+	routes_interface_changed(ifp);
 	each_listener (listener)
 		if (zebra.synchronized && listener->interface_changed)
 			listener->interface_changed(ifp);

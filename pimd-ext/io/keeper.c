@@ -28,7 +28,9 @@ static const socklen_t address_size = offsetof(struct sockaddr_un, sun_path) +
 
 static struct {
 	struct keeper_setup setup;
-	size_t membership_count;
+	/* Our own, and the inherited ones. */
+	size_t membership_counts[2];
+	bool limit_logged;
 	/* Zero while there is no keeper. */
 	pid_t pid;
 	struct watch lifeline;
@@ -155,7 +157,8 @@ bool keeper_flush(void)
 }
 
 /* NULL if it cannot be held. */
-static struct held_socket *hold(int fd, const struct keeper_note *note)
+static struct held_socket *hold(int fd, const struct keeper_note *note,
+				bool inherited)
 {
 	struct keeper_note *shared = NULL;
 	struct held_socket *held;
@@ -166,13 +169,15 @@ static struct held_socket *hold(int fd, const struct keeper_note *note)
 		if (shared == MAP_FAILED)
 			return NULL;
 		*shared = *note;
-	} else if (keeper.membership_count == MAX_MEMBERSHIP_SOCKETS) {
+	} else if (keeper.membership_counts[inherited] ==
+		   MAX_MEMBERSHIP_SOCKETS) {
 		return NULL;
 	}
 	held = XCALLOC(MTYPE_HELD_SOCKET, sizeof(*held));
 	held->fd = fd;
 	held->note = shared;
-	keeper.membership_count += !shared;
+	held->inherited = inherited;
+	keeper.membership_counts[inherited] += !shared;
 	held_sockets_add_tail(&keeper.setup.sockets, held);
 	renew_soon();
 	return held;
@@ -185,7 +190,7 @@ static void drop(struct held_socket *held)
 	if (held->note)
 		munmap(held->note, sizeof(*held->note));
 	else
-		keeper.membership_count--;
+		keeper.membership_counts[held->inherited]--;
 	held_sockets_del(&keeper.setup.sockets, held);
 	XFREE(MTYPE_HELD_SOCKET, held);
 	renew_soon();
@@ -194,14 +199,20 @@ static void drop(struct held_socket *held)
 struct keeper_note *keeper_hold_table(int fd, int family, uint32_t table)
 {
 	struct keeper_note note = { .family = family, .table = table };
-	const struct held_socket *held = hold(fd, &note);
+	const struct held_socket *held = hold(fd, &note, false);
 
 	return held ? held->note : NULL;
 }
 
 void keeper_hold_memberships(int fd)
 {
-	hold(fd, &(struct keeper_note){ .family = AF_UNSPEC });
+	if (hold(fd, &(struct keeper_note){ .family = AF_UNSPEC }, false) ||
+	    keeper.limit_logged)
+		return;
+	keeper.limit_logged = true;
+	zlog_warn(
+		"Joined groups take more than %d sockets; the rest are left for the time of a restart",
+		MAX_MEMBERSHIP_SOCKETS);
 }
 
 void keeper_drop(int fd)
@@ -277,11 +288,7 @@ static int inherit(int connection)
 	int fd;
 
 	while (receive(connection, &note, &fd) > 1) {
-		struct held_socket *held = fd < 0 ? NULL : hold(fd, &note);
-
-		if (held)
-			held->inherited = true;
-		else
+		if (fd >= 0 && !hold(fd, &note, true))
 			socket_abandon(fd);
 		longest = MAX(longest, note.seconds);
 	}

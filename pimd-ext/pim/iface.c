@@ -108,7 +108,7 @@ static void start(struct pim_iface *iface)
 		return;
 	}
 	pim->slots[iface->slot] = iface;
-	pim_restart_iface_started(pim);
+	pim_restart_iface_started(iface);
 	iface->since = pim_now(pim);
 	pim_notify(pim, (struct pim_event){ .type = PIM_EVENT_INTERFACE_UP,
 					    .iface = iface });

@@ -250,7 +250,7 @@ static inline bool pim_route_is_static(const struct pim_route *route)
 
 /* restart.c */
 void pim_restart_configure(struct pim *pim);
-void pim_restart_iface_started(struct pim *pim);
+void pim_restart_iface_started(struct pim_iface *iface);
 /* Adds what is adopted to the entry that PIM wants; false to change nothing. */
 bool pim_restart_apply(struct pim_route *sg, struct pim_entry *entry);
 /* Restores what the entry implies, and gives it up when its time is over. */
@@ -258,6 +258,9 @@ void pim_adopted_update(struct pim_route *sg);
 void pim_adopted_stray(struct pim_route *sg, slot_t slot);
 void pim_adopted_assert(struct pim_iface *iface,
 			const struct pim_assert *assertion);
+void pim_adopted_overhear_prune(struct pim_neighbor *target,
+				struct pim_group *group,
+				const struct pim_join_prune_entry *prune);
 /* The entry delivers the source's packets, so we must relay none. */
 bool pim_adopted_is_flowing(const struct pim_route *sg);
 void pim_adopted_forget(struct pim_route *route);

@@ -72,20 +72,24 @@ void pim_restart_configure(struct pim *pim)
 		set_deadline(pim);
 }
 
-/* The configuration may come late, and in pieces. */
-void pim_restart_iface_started(struct pim *pim)
+/* The configuration may come late, and in pieces. A flapping link may not. */
+void pim_restart_iface_started(struct pim_iface *iface)
 {
+	struct pim *pim = iface->pim;
 	struct pim_restart *restart = &pim->restart;
 
 	if (!restart->listening)
 		return;
+	pim_sweep(pim);
+	if (iface->listened_to)
+		return;
+	iface->listened_to = true;
 	if (!timer_running(&restart->listening_end)) {
 		restart->since = pim_now(pim);
 		set_deadline(pim);
 	}
 	timer_start(pim->timers, &restart->listening_end, LISTENING_TIME,
 		    stop_listening);
-	pim_sweep(pim);
 }
 
 void pim_adopt(struct pim *pim, const struct pim_leftover *entry)
@@ -363,6 +367,34 @@ void pim_adopted_assert(struct pim_iface *iface,
 		claim(pim_route_find(iface->pim, assertion->source,
 				     assertion->group),
 		      iface->slot);
+}
+
+static bool is_fed_by(const struct pim_route *sg, const struct pim_iface *iface)
+{
+	return sg && pim_adopted_is_flowing(sg) && pim_was_input(sg, iface);
+}
+
+/* No state machine runs yet, so the entries say what has to be overridden. */
+void pim_adopted_overhear_prune(struct pim_neighbor *target,
+				struct pim_group *group,
+				const struct pim_join_prune_entry *prune)
+{
+	struct pim_route *route = &group->star, *sg;
+	bool fed = false;
+
+	if (prune->tree == PIM_TREE_STAR_G) {
+		frr_each (pim_sources, &group->sources, sg)
+			if ((fed = is_fed_by(sg, target->iface)))
+				break;
+	} else {
+		route = pim_route_find(group->pim, prune->source, prune->group);
+		fed = is_fed_by(route, target->iface);
+	}
+	if (fed &&
+	    target == pim_rpf_prime(prune->tree == PIM_TREE_SG ? route
+							       : &group->star))
+		pim_outbox_add(target->iface, target->address, route,
+			       prune->tree, true);
 }
 
 /* Returns whether the next periodic message would have come too late. */

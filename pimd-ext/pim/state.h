@@ -78,6 +78,8 @@ struct pim_iface {
 	struct timer triggered_hello;
 	/* Some neighbour may not know us yet. */
 	bool hello_owed;
+	/* A graceful restart has given its neighbours the time to speak. */
+	bool listened_to;
 	/* Sums up our last Hello, so that a change is noticed. */
 	uint32_t hello_digest;
 	/* On sending the stored Bootstrap messages to new neighbours. */

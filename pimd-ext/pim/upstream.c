@@ -266,6 +266,8 @@ void pim_upstream_overhear(struct pim_neighbor *target,
 	if (!group)
 		return;
 	pim_group_refresh(group);
+	if (group->pim->restart.listening && !entry->join)
+		pim_adopted_overhear_prune(target, group, entry);
 	if (entry->tree == PIM_TREE_STAR_G)
 		overhear_star(group, target, entry, holdtime);
 	else

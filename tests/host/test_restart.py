@@ -138,3 +138,19 @@ def test_switched_off_nothing_outlives_a_crash(net, pimd):
         pimd.command(PREPARE)
     pimd.crash()
     wait_for("the keeper to end", lambda: not pimd.keeper())
+
+
+def test_inherited_sockets_leave_room_for_our_own(namespaces):
+    joins = "".join(f" ip igmp join 239.8.0.{n}\n" for n in range(1, 201))
+    with Network() as net:
+        router = net.router("many", f"interface to-far\n{joins}exit\n")
+        net.link(router, net.host("far"))
+        net.enable_pim()
+        net.build()
+        router.sysctl("net.ipv4.igmp_max_memberships", 1)
+        net.start()
+        pimd = router.daemons["pimd"]
+        settled_keeper(pimd)
+        pimd.crash()
+        router.start()
+        assert len(sockets(settled_keeper(pimd))) > 2 * 200

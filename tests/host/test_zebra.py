@@ -118,6 +118,7 @@ def test_a_daemons_route_is_kept_until_it_reaches_a_new_zebra(namespaces):
         router = net.router("r2", "ip route 192.0.2.0/24 10.0.1.2\n",
                             daemons=["pimd", "staticd"])
         net.link(router, net.host("a"))
+        net.link(router, net.host("b"))
         probe = Probe(router.daemons["pimd"])
         net.start()
         router.show(f"probe watch {FAR}")
@@ -139,6 +140,11 @@ def test_a_daemons_route_is_kept_until_it_reaches_a_new_zebra(namespaces):
         router.config = "ip route 192.0.2.0/24 10.0.1.3\n"
         router.start()
         wait_for_hops(probe, FAR, "10.0.1.3 to-a")
+
+        # A dead link is not waited for.
+        router.ip("route add default via 10.0.2.9 metric 9")
+        router.ip("link set to-a down")
+        wait_for_hops(probe, FAR, "10.0.2.9 to-b")
 
 
 def test_a_stalled_zebra_blocks_nothing_and_loses_nothing(router):
