@@ -59,6 +59,22 @@ static void warn_of_absent_msdpd(int daemons, int line)
 
 """
 
+# A daemon of FRR's would not know these commands, and may say so unheard.
+RELOAD = r"""
+static void tell_of_reload(const char *command)
+{
+\tFILE *output = vty->of;
+
+\tvty->of = NULL;
+\tfor (size_t i = 0; i < array_size(vtysh_client); i++)
+\t\tif (vtysh_client[i].flag & (VTYSH_PIMD | VTYSH_MSDPD))
+\t\t\tvtysh_client_run_all(&vtysh_client[i], command, 0,
+\t\t\t\t\t     reload_report, NULL);
+\tvty->of = output;
+}
+
+"""
+
 
 def change(text: str, pattern: str, replacement: str) -> str:
     text, count = re.subn(pattern, replacement, text, flags=re.MULTILINE)
@@ -99,13 +115,24 @@ def marking(text: str) -> str:
                   r"\g<0> respell_end(vty);")
 
 
+def reloading(text: str) -> str:
+    """vtysh.c: our daemons learn which sessions are frr-reload.py's."""
+    text = change(text, r"^static void vtysh_client_config\(",
+                  RELOAD + r"\g<0>")
+    text = change(text, r"^DEFUNSH\(\w+, vtysh_config_terminal,[^{]*\{",
+                  r"\g<0> if (run_by_reload()) tell_of_reload(RELOAD_JOIN);")
+    return change(text, r"^DEFUN \(vtysh_write_terminal,[^{]*\{",
+                  r"\g<0> if (run_by_reload()) tell_of_reload(RELOAD_COMMIT);")
+
+
 def clients(text: str) -> str:
     """vtysh.c: the daemons that vtysh connects to, and reading files."""
     text = change(text, r'^\t\{\.name = "pimd",.*$',
                   r'\g<0>\n\t{.name = "msdpd", .flag = VTYSH_MSDPD},')
     text = change(text, r"^#include <zebra.h>$",
                   r'\g<0>\n#include "lib/mgmt/lines.h"'
-                  r'\n#include "vtysh/places.h"\n#include "vtysh/respell.h"')
+                  r'\n#include "vtysh/places.h"\n#include "vtysh/reload.h"'
+                  r'\n#include "vtysh/respell.h"')
     text = change(text, r"\bfgets(?=\(vty->buf, VTY_BUFSIZ,)", "config_line")
     text = change(
         text,
@@ -115,7 +142,7 @@ def clients(text: str) -> str:
         r" place_note(vty, lineno);")
     text = change(text, r"^int vtysh_connect_all\(.*\n\{",
                   r"\g<0> one_daemon_chosen = daemon_name;")
-    return marking(text) + END_OF_FILE
+    return reloading(marking(text)) + END_OF_FILE
 
 
 def configuration(text: str) -> str:

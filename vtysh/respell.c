@@ -17,15 +17,14 @@ static struct daemon {
 	int bit;
 	/* NULL if it is not running. Its lines then stay as they are. */
 	FILE *replies;
+	/* The lines that it took, in case that it does not give them back. */
+	struct buffer *originals;
 } daemons[] = { { .name = "pimd" }, { .name = "msdpd" } };
 
 #define each_running(daemon)                                                   \
 	for (struct daemon * (daemon) = daemons;                               \
 	     (daemon) < daemons + array_size(daemons); (daemon)++)             \
 		if ((daemon)->replies)
-
-/* The lines that were taken, in case that they make no valid whole. */
-static struct buffer *originals;
 
 /* Adds what the daemon prints to any @output. */
 static bool ask(const struct daemon *daemon, const char *command,
@@ -48,6 +47,7 @@ static void hang_up(struct daemon *daemon)
 {
 	fclose(daemon->replies);
 	daemon->replies = NULL;
+	buffer_free(daemon->originals);
 }
 
 static void dial(struct daemon *daemon, const char *folder)
@@ -61,71 +61,72 @@ static void dial(struct daemon *daemon, const char *folder)
 		   folder, daemon->name);
 	if (!connect(fd, (struct sockaddr *)&address, sizeof(address)))
 		daemon->replies = fdopen(fd, "r");
-	if (!daemon->replies)
+	if (!daemon->replies) {
 		close(fd);
-	else if (!ask(daemon, "enable", NULL) ||
-		 !ask(daemon, "XMCAST_draft begin", NULL))
+		return;
+	}
+	daemon->originals = buffer_new(0);
+	if (!ask(daemon, "enable", NULL) ||
+	    !ask(daemon, "XMCAST_draft begin", NULL))
 		hang_up(daemon);
 }
 
 void respell_begin(const char *socket_folder, int pimd, int msdpd)
 {
-	originals = buffer_new(0);
 	daemons[0].bit = pimd;
 	daemons[1].bit = msdpd;
 	for (size_t i = 0; i < array_size(daemons); i++)
 		dial(&daemons[i], socket_folder);
 }
 
-static bool offer(const char *place, const char *line, int wanted)
+static void keep(struct buffer *originals, const char *block, const char *line)
 {
-	char command[VTY_BUFSIZ - 1];
-	bool taken = false;
-
-	if (snprintfrr(command, sizeof(command), "XMCAST_draft %s %s", place,
-		       line) >= (ssize_t)sizeof(command))
-		return false;
-	each_running (daemon)
-		if (daemon->bit & wanted)
-			taken |= ask(daemon, command, NULL);
-	return taken;
+	if (block) {
+		buffer_putstr(originals, block);
+		buffer_putstr(originals, "\n");
+	}
+	buffer_putstr(originals, line);
+	buffer_putstr(originals, "end\n");
 }
 
 bool respell_take(const struct vty *vty, int wanted)
 {
 	const char *block = place_block(vty);
+	char command[VTY_BUFSIZ - 1];
+	bool taken = false, refused = false;
 
-	if (!originals || (!block && vty->node != CONFIG_NODE) ||
+	if ((!block && vty->node != CONFIG_NODE) ||
 	    (wanted & ~(daemons[0].bit | daemons[1].bit)) ||
-	    !offer(block ? block : "top", vty->buf, wanted))
+	    snprintfrr(command, sizeof(command), "XMCAST_draft %s %s",
+		       block ? block : "top",
+		       vty->buf) >= (ssize_t)sizeof(command))
 		return false;
 
-	if (block) {
-		buffer_putstr(originals, block);
-		buffer_putstr(originals, "\n");
+	each_running (daemon) {
+		if (!(daemon->bit & wanted))
+			continue;
+		if (ask(daemon, command, NULL)) {
+			keep(daemon->originals, block, vty->buf);
+			taken = true;
+		} else {
+			refused = true;
+		}
 	}
-	buffer_putstr(originals, vty->buf);
-	buffer_putstr(originals, "end\n");
-	return true;
+	/* The reload must meet a refusal, even if it is only one daemon's. */
+	return taken && !refused;
 }
 
 void respell_end(struct vty *vty)
 {
-	struct buffer *respelt;
-	bool whole = true;
-	char *text;
-
-	if (!originals)
-		return;
-	respelt = buffer_new(0);
 	each_running (daemon) {
-		whole &= ask(daemon, "XMCAST_draft end", respelt);
+		struct buffer *respelt = buffer_new(0);
+		bool answered = ask(daemon, "XMCAST_draft end", respelt);
+		char *text = buffer_getstr(answered ? respelt
+						    : daemon->originals);
+
+		vty_out(vty, "%s", text);
+		XFREE(MTYPE_TMP, text);
+		buffer_free(respelt);
 		hang_up(daemon);
 	}
-	text = buffer_getstr(whole ? respelt : originals);
-	vty_out(vty, "%s", text);
-	XFREE(MTYPE_TMP, text);
-	buffer_free(respelt);
-	buffer_free(originals);
-	originals = NULL;
 }

@@ -4,41 +4,25 @@
  * once, and after the lines of a file together, because a commit costs time in
  * proportion to the whole configuration.
  *
- * If a file's commit is refused, its lines are run again in subsets, always in
- * their order, and bisection finds those that must be left out.
- *
  * Leaving configuration mode does not end a file, as vtysh leaves and returns
  * after each block. And libfrr does not tell when a session closes, so one is
  * known here by its address alone, and taken to be gone once it falls silent.
  *
- * frr-reload.py undoes lines one by one, in no useful order, before it sends a
- * file of new ones. If such a step leaves the configuration invalid, it is held
- * back, like a line of a file, until later steps have made it valid.
+ * frr-reload.py undoes lines one by one, each in a session of its own, before
+ * it sends a file of new ones. What lies between may be invalid, or deny what
+ * both ends permit. So vtysh tells us which sessions are the script's, and they
+ * count as one file; see vtysh/reload.h.
  */
 #include <zebra.h>
 
 #include <lib/buffer.h>
 #include <lib/northbound_cli.h>
 
-#include "lib/base/mtype.h"
 #include "lib/io/loop.h"
-#include "lib/mgmt/internal.h"
 #include "lib/mgmt/lines.h"
-
-DEFINE_MTYPE_STATIC(MCAST, BATCH, "Uncommitted configuration line");
+#include "lib/mgmt/script.h"
 
 #define SILENCE SECONDS(5)
-
-struct line {
-	char *text;
-	enum node_type node;
-	char *block;
-	/* 0 if vtysh is reading the file, and has kept that to itself. */
-	unsigned int number;
-	bool included;
-	/* Why it was last left out. */
-	char *refusal;
-};
 
 static struct {
 	/* The session that last read a file, and what it has yet to be told. */
@@ -46,26 +30,50 @@ static struct {
 	struct buffer *complaints;
 
 	struct timer silence;
-	struct line *lines;
-	size_t count;
-	size_t capacity;
-	/* Of the running configuration, when the first line came. */
+	struct script script;
+	/* Of the running configuration, when the lines were run. */
 	uint32_t version;
-	/* The lines are steps of a reload, which any session may continue. */
-	bool held;
-	/* Set while lines are being run again: where a refusal goes. */
-	struct mgmt_error *replay_error;
+	/* A typed command has had the candidate since. */
+	bool displaced;
 } batch;
+
+/* Its address stands for all the sessions of a reload. */
+static const char reload;
 
 static struct {
 	const char *path;
 	unsigned int number;
 } place;
 
-static void reset_candidate(void)
+/* The mark must end with the session. For the room, see block_name(). */
+static char *reload_mark(const struct vty *vty)
 {
-	nb_config_replace(vty_shared_candidate_config, running_config, true);
-	filter_index_clear();
+	return (char *)vty->xpath[VTY_MAXDEPTH - 1];
+}
+
+static const void *session_of(const struct vty *vty)
+{
+	return *reload_mark(vty) ? (const void *)&reload : vty;
+}
+
+/* vtysh sets pending_allowed while it sends a file. */
+static bool is_typed(const struct vty *vty)
+{
+	return vty->type != VTY_FILE && !vty->pending_allowed &&
+	       !*reload_mark(vty);
+}
+
+bool edit_is_undoing(const struct vty *vty)
+{
+	return *reload_mark(vty) && !vty->pending_allowed;
+}
+
+static struct script *script(void)
+{
+	/* libfrr makes these after batch_init(). */
+	batch.script.candidate = vty_shared_candidate_config;
+	batch.script.base = running_config;
+	return &batch.script;
 }
 
 static bool commit(const void *session, struct mgmt_error *error)
@@ -76,112 +84,8 @@ static bool commit(const void *session, struct mgmt_error *error)
 	references_resolve(vty_shared_candidate_config->dnode);
 	if (mgmt_commit(&context, vty_shared_candidate_config, error))
 		return true;
-	reset_candidate();
+	script_rewind(script());
 	return false;
-}
-
-static bool run_line(struct vty *vty, const struct line *line)
-{
-	vector words = cmd_make_strvec(line->text);
-	int result;
-
-	vty->node = line->node;
-	strlcpy(block_name(vty), line->block, XPATH_MAXLEN);
-	result = cmd_execute_command(words, vty, NULL, true);
-	cmd_free_strvec(words);
-	return result == CMD_SUCCESS;
-}
-
-/* Rebuilds the candidate from the lines that are included. */
-static bool replay(struct mgmt_error *error)
-{
-	struct vty *vty = file_vty_new();
-	bool accepted = true;
-
-	reset_candidate();
-	mgmt_refuse(error, NULL, "It does not fit the lines before it");
-	batch.replay_error = error;
-	for (size_t i = 0; accepted && i < batch.count; i++)
-		if (batch.lines[i].included)
-			accepted = run_line(vty, &batch.lines[i]);
-	batch.replay_error = NULL;
-
-	file_vty_free(vty);
-	return accepted;
-}
-
-static void include(struct line **lines, size_t count, bool included)
-{
-	for (size_t i = 0; i < count; i++)
-		lines[i]->included = included;
-}
-
-static bool candidate_is_valid(struct mgmt_error *error)
-{
-	references_resolve(vty_shared_candidate_config->dnode);
-	return mgmt_check(vty_shared_candidate_config, error);
-}
-
-static bool try_including(struct line **lines, size_t count)
-{
-	struct mgmt_error error;
-
-	include(lines, count, true);
-	if (replay(&error) && candidate_is_valid(&error))
-		return true;
-	include(lines, count, false);
-	XFREE(MTYPE_BATCH, lines[0]->refusal);
-	lines[0]->refusal = XSTRDUP(MTYPE_BATCH, error.text);
-	return false;
-}
-
-/* Takes longer strides while they succeed, and shorter ones when they fail. */
-static void include_what_fits(struct line **lines, size_t count)
-{
-	size_t stride = count;
-
-	while (count) {
-		bool fits;
-
-		stride = MIN(stride, count);
-		fits = try_including(lines, stride);
-		if (!fits && stride > 1) {
-			stride /= 2;
-			continue;
-		}
-		lines += stride;
-		count -= stride;
-		if (fits)
-			stride *= 2;
-	}
-}
-
-static size_t gather_left_out(struct line **lines)
-{
-	size_t count = 0;
-
-	for (size_t i = 0; i < batch.count; i++)
-		if (!batch.lines[i].included)
-			lines[count++] = &batch.lines[i];
-	return count;
-}
-
-/* A line may need a later one, so those left out get another chance. */
-static void choose_lines(void)
-{
-	struct line **lines;
-	size_t before = SIZE_MAX;
-	size_t count;
-
-	for (size_t i = 0; i < batch.count; i++)
-		batch.lines[i].included = false;
-
-	lines = XCALLOC(MTYPE_BATCH, batch.count * sizeof(struct line *));
-	while ((count = gather_left_out(lines)) && count < before) {
-		include_what_fits(lines, count);
-		before = count;
-	}
-	XFREE(MTYPE_BATCH, lines);
 }
 
 static void __attribute__((format(printf, 1, 2)))
@@ -191,18 +95,18 @@ complain(const char *format, ...)
 	char *text;
 
 	va_start(args, format);
-	text = vasprintfrr(MTYPE_BATCH, format, args);
+	text = vasprintfrr(MTYPE_TMP, format, args);
 	va_end(args);
 
 	zlog_err("%s", text);
 	buffer_putstr(batch.complaints, "% ");
 	buffer_putstr(batch.complaints, text);
 	buffer_putstr(batch.complaints, "\n");
-	XFREE(MTYPE_BATCH, text);
+	XFREE(MTYPE_TMP, text);
 }
 
 /* vtysh finds the line's number by its quotation; see vtysh/places.h. */
-static void complain_of(const struct line *line)
+static void complain_of(const struct script_line *line)
 {
 	bool in_block = line->node == INTERFACE_NODE || line->node == VRF_NODE;
 	char block[sizeof("interface ") + XPATH_MAXLEN];
@@ -224,57 +128,39 @@ static void commit_what_fits(void)
 {
 	struct mgmt_error error;
 
-	choose_lines();
-	for (size_t i = 0; i < batch.count; i++)
-		if (!batch.lines[i].included)
-			complain_of(&batch.lines[i]);
-	if (!replay(&error) || !commit(batch.session, &error)) {
-		reset_candidate();
+	script_choose(script());
+	for (size_t i = 0; i < batch.script.count; i++)
+		if (!batch.script.lines[i].included)
+			complain_of(&batch.script.lines[i]);
+	if (!script_replay(script(), &error) ||
+	    !commit(batch.session, &error)) {
+		script_rewind(script());
 		complain("No line took effect: %s", error.text);
 	}
-}
-
-static struct line current_line(const struct vty *vty)
-{
-	const char *start = vty->buf + strspn(vty->buf, " \t");
-	struct line line = {
-		.text = XSTRDUP(MTYPE_BATCH, start),
-		.node = vty->node,
-		.number = place.number,
-		.block = XSTRDUP(MTYPE_BATCH, block_name(vty)),
-	};
-	size_t length = strlen(line.text);
-
-	while (length && isspace((uint8_t)line.text[length - 1]))
-		line.text[--length] = '\0';
-	return line;
-}
-
-static void line_free(struct line *line)
-{
-	XFREE(MTYPE_BATCH, line->text);
-	XFREE(MTYPE_BATCH, line->block);
-	XFREE(MTYPE_BATCH, line->refusal);
 }
 
 static void drop_lines(void)
 {
 	timer_stop(loop_timers(), &batch.silence);
-	while (batch.count)
-		line_free(&batch.lines[--batch.count]);
-	XFREE(MTYPE_BATCH, batch.lines);
-	batch.capacity = 0;
-	batch.held = false;
+	script_clear(&batch.script);
+	batch.displaced = false;
+}
+
+/* After another's commit, libfrr has thrown our edits away. */
+static bool edits_are_lost(void)
+{
+	return batch.displaced || batch.version != running_config->version;
 }
 
 static void flush(void)
 {
+	/* A reload has lines to repeat. */
+	bool needs_replay = batch.session == &reload || edits_are_lost();
 	struct mgmt_error error;
 
-	if (!batch.count)
+	if (!batch.script.count)
 		return;
-	/* After another's commit, libfrr has thrown our edits away. */
-	if (batch.version != running_config->version ||
+	if ((needs_replay && !script_replay(script(), &error)) ||
 	    !commit(batch.session, &error))
 		commit_what_fits();
 	drop_lines();
@@ -285,53 +171,76 @@ static void fell_silent(struct timer *timer)
 	flush();
 }
 
-/* vtysh sets pending_allowed while it sends a file. */
-static bool is_reading_file(const struct vty *vty)
+static void await_more(void)
 {
-	return vty->type == VTY_FILE || vty->pending_allowed;
+	timer_start(loop_timers(), &batch.silence,
+		    batch.session == &reload ? RELOAD_PATIENCE : SILENCE,
+		    fell_silent);
+}
+
+static bool reload_is_open(void)
+{
+	return batch.session == &reload && batch.script.count;
+}
+
+/* A line that no longer fits is dealt with at the end. */
+static void restore_edits(void)
+{
+	struct mgmt_error error;
+
+	script_replay(script(), &error);
+	batch.version = running_config->version;
+	batch.displaced = false;
 }
 
 void batch_before_command(struct vty *vty)
 {
-	if (!batch.replay_error && !batch.held &&
-	    vty->candidate_config == vty_shared_candidate_config &&
-	    (batch.session != vty || !is_reading_file(vty)))
+	if (script_replay_error() ||
+	    vty->candidate_config != vty_shared_candidate_config)
+		return;
+	if (reload_is_open() && is_typed(vty)) {
+		script_rewind(script());
+		batch.displaced = true;
+	} else if (is_typed(vty) || batch.session != session_of(vty)) {
 		flush();
-}
-
-/* A NULL @session holds the line back. */
-static void add_line(const struct vty *vty, const void *session)
-{
-	if (batch.session != session)
-		buffer_reset(batch.complaints);
-	batch.session = session;
-	batch.held = !session;
-	timer_start(loop_timers(), &batch.silence,
-		    batch.held ? RELOAD_PATIENCE : SILENCE, fell_silent);
-
-	if (!batch.count)
-		batch.version = running_config->version;
-	if (batch.count == batch.capacity) {
-		batch.capacity = MAX(2 * batch.capacity, 64U);
-		batch.lines = XREALLOC(MTYPE_BATCH, batch.lines,
-				       batch.capacity * sizeof(*batch.lines));
+	} else if (reload_is_open() && edits_are_lost()) {
+		restore_edits();
 	}
-	batch.lines[batch.count++] = current_line(vty);
 }
 
-static bool is_step_of_reload(const struct vty *vty)
+static bool adds_to_list(const char *line)
 {
-	struct line line = current_line(vty);
-	bool is_step = batch.held || draft_calls_for(vty, line.text);
+	each_string (start, MGMT_LIST("access-list ", "ipv6 access-list ",
+				      "ip prefix-list ", "ipv6 prefix-list "))
+		if (!strncmp(line, start, strlen(start)))
+			return true;
+	return false;
+}
 
-	line_free(&line);
-	return is_step;
+static void add_line(const struct vty *vty)
+{
+	struct script_line *line;
+
+	if (batch.session != session_of(vty))
+		buffer_reset(batch.complaints);
+	batch.session = session_of(vty);
+	await_more();
+
+	if (!batch.script.count)
+		batch.version = running_config->version;
+	line = script_add(&batch.script, vty);
+	line->number = place.number;
+	/*
+	 * The script removes a list's old entries last, by number, which can
+	 * take new ones too. Its second pass would restore those too late.
+	 */
+	line->repeated = batch.session == &reload && adds_to_list(line->text);
 }
 
 int batch_refuse_command(struct vty *vty, const char *reason)
 {
-	if (batch.replay_error)
-		mgmt_refuse(batch.replay_error, NULL, "%s", reason);
+	if (script_replay_error())
+		mgmt_refuse(script_replay_error(), NULL, "%s", reason);
 	else
 		vty_out(vty, "%% %s\n", reason);
 	return CMD_WARNING_CONFIG_FAILED;
@@ -341,21 +250,12 @@ int batch_after_command(struct vty *vty)
 {
 	struct mgmt_error error;
 
-	if (batch.replay_error || draft_takes_edit(vty))
+	if (script_replay_error() || draft_takes_edit(vty))
 		return CMD_SUCCESS;
-
-	if (is_reading_file(vty)) {
-		add_line(vty, vty);
-	} else if (is_step_of_reload(vty) && !candidate_is_valid(&error)) {
-		add_line(vty, NULL);
-		vty_out(vty, "%% This waits for the rest of the reload: %s\n",
-			error.text);
-	} else if (batch.held) {
-		add_line(vty, NULL);
-		flush();
-	} else if (!commit(vty, &error)) {
+	if (!is_typed(vty))
+		add_line(vty);
+	else if (!commit(vty, &error))
 		return batch_refuse_command(vty, error.text);
-	}
 	return CMD_SUCCESS;
 }
 
@@ -370,7 +270,7 @@ bool batch_end(struct vty *vty)
 	char *complaints;
 	bool whole;
 
-	if (batch.session != vty)
+	if (batch.session != session_of(vty))
 		return true;
 	flush();
 	batch.session = NULL;
@@ -402,11 +302,31 @@ static int start_of_file(const struct cmd_element *self, struct vty *vty,
 	return command_original(self)(self, vty, argc, argv);
 }
 
+DEFUN_HIDDEN(reload_join, reload_join_cmd, "XMCAST_reload join",
+	     "A run of frr-reload.py\n"
+	     "This session is part of it\n")
+{
+	*reload_mark(vty) = true;
+	if (reload_is_open())
+		await_more();
+	return CMD_SUCCESS;
+}
+
+DEFUN_HIDDEN(reload_commit, reload_commit_cmd, "XMCAST_reload commit",
+	     "A run of frr-reload.py\n"
+	     "Commit its steps so far\n")
+{
+	*reload_mark(vty) = true;
+	return batch_end(vty) ? CMD_SUCCESS : CMD_WARNING_CONFIG_FAILED;
+}
+
 void batch_init(void)
 {
 	batch.complaints = buffer_new(0);
 	command_replace(CONFIG_NODE, "start_config_cmd", start_of_file);
 	command_replace(CONFIG_NODE, "end_config_cmd", end_of_file);
+	install_element(ENABLE_NODE, &reload_join_cmd);
+	install_element(ENABLE_NODE, &reload_commit_cmd);
 }
 
 void batch_finish(void)

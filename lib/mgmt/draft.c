@@ -3,9 +3,7 @@
  * frr-reload.py compares a file with the running configuration as text. So
  * vtysh first runs the file's lines here, on an empty tree that takes no
  * effect, and gives the script what a daemon started on them would print.
- *
- * The result is kept for a while, since it tells which `no` commands are steps
- * of that reload; see batch.c.
+ * Lines that it would leave out follow as they are, for the reload to report.
  */
 #include <zebra.h>
 
@@ -14,35 +12,28 @@
 #include <lib/northbound_cli.h>
 
 #include "lib/io/loop.h"
-#include "lib/mgmt/internal.h"
+#include "lib/mgmt/script.h"
 
 static struct {
 	/* The session that is sending lines, and the one that runs them. */
 	const void *client;
 	struct vty *vty;
-	bool edited;
-
-	char *text;
+	struct script script;
 	struct timer expiry;
 } draft;
 
-static void end_session(void)
+void draft_forget(void)
 {
 	if (!draft.vty)
 		return;
-	nb_config_free(draft.vty->candidate_config);
-	draft.vty->candidate_config = NULL;
+	timer_stop(loop_timers(), &draft.expiry);
 	file_vty_free(draft.vty);
 	draft.vty = NULL;
 	draft.client = NULL;
-	filter_index_clear();
-}
-
-void draft_forget(void)
-{
-	end_session();
-	timer_stop(loop_timers(), &draft.expiry);
-	XFREE(MTYPE_TMP, draft.text);
+	script_clear(&draft.script);
+	nb_config_free(draft.script.candidate);
+	nb_config_free(draft.script.base);
+	edit_forget_candidate();
 }
 
 static void expire(struct timer *timer)
@@ -58,42 +49,8 @@ static void keep_a_while(void)
 bool draft_takes_edit(const struct vty *vty)
 {
 	if (vty == draft.vty)
-		draft.edited = true;
+		script_add(&draft.script, vty);
 	return vty == draft.vty;
-}
-
-static bool begins_with_words(const char *line, const char *words)
-{
-	size_t length = strlen(words);
-
-	return !strncmp(line, words, length) && strchr(" \n", line[length]);
-}
-
-static bool has_line(const struct vty *vty, const char *words)
-{
-	bool in_place = vty->node == CONFIG_NODE;
-	char head[XPATH_MAXLEN + sizeof("interface ")];
-
-	snprintf(head, sizeof(head), "%s %s",
-		 vty->node == VRF_NODE ? "vrf" : "interface", block_name(vty));
-	for (const char *line = draft.text; *line;
-	     line = strchr(line, '\n') + 1) {
-		if (in_place &&
-		    begins_with_words(line + (vty->node != CONFIG_NODE), words))
-			return true;
-		if (vty->node != CONFIG_NODE && *line != ' ')
-			in_place = begins_with_words(line, head);
-	}
-	return false;
-}
-
-bool draft_calls_for(const struct vty *vty, const char *command)
-{
-	if (!draft.text || strncmp(command, "no ", strlen("no ")) != 0 ||
-	    has_line(vty, command + strlen("no ")))
-		return false;
-	keep_a_while();
-	return true;
 }
 
 DEFUN_HIDDEN(draft_begin, draft_begin_cmd, "XMCAST_draft begin",
@@ -102,10 +59,12 @@ DEFUN_HIDDEN(draft_begin, draft_begin_cmd, "XMCAST_draft begin",
 {
 	draft_forget();
 	draft.client = vty;
-	draft.vty = file_vty_new();
-	draft.vty->candidate_config = nb_config_new(NULL);
+	draft.script.base = nb_config_new(NULL);
 	/* Or else libfrr would take it for stale, and replace it. */
-	draft.vty->candidate_config->version = UINT32_MAX;
+	draft.script.base->version = UINT32_MAX;
+	draft.script.candidate = nb_config_dup(draft.script.base);
+	draft.vty = file_vty_new();
+	draft.vty->candidate_config = draft.script.candidate;
 	keep_a_while();
 	return CMD_SUCCESS;
 }
@@ -127,13 +86,14 @@ static bool only_edits(enum node_type node, vector words)
 static bool run_line(const char *line)
 {
 	vector words = cmd_make_strvec(line);
+	size_t before = draft.script.count;
 
-	draft.edited = false;
+	strlcpy(draft.vty->buf, line, VTY_BUFSIZ);
 	if (words && only_edits(draft.vty->node, words))
 		cmd_execute_command_strict(words, draft.vty, NULL);
 	cmd_free_strvec(words);
 	buffer_reset(draft.vty->obuf);
-	return draft.edited;
+	return draft.script.count > before;
 }
 
 DEFUN_HIDDEN(draft_line, draft_line_cmd,
@@ -167,39 +127,51 @@ DEFUN_HIDDEN(draft_line, draft_line_cmd,
 }
 
 /* The writers print the running configuration, so it is that for a moment. */
-static char *print_draft(void)
+static void print_draft(struct vty *vty)
 {
 	struct lyd_node *running = running_config->dnode;
-	struct vty *paper = file_vty_new();
-	char *text;
 
-	paper->type = VTY_SHELL_SERV;
-	running_config->dnode = draft.vty->candidate_config->dnode;
-	blocks_write(paper);
+	running_config->dnode = draft.script.candidate->dnode;
+	blocks_write(vty);
 	running_config->dnode = running;
+}
 
-	text = buffer_getstr(paper->obuf);
-	paper->type = VTY_FILE;
-	file_vty_free(paper);
-	return text;
+static void print_line(struct vty *vty, const struct script_line *line)
+{
+	if (line->node == CONFIG_NODE)
+		vty_out(vty, "%s\n", line->text);
+	else
+		vty_out(vty, "%s %s\n %s\nexit\n",
+			line->node == VRF_NODE ? "vrf" : "interface",
+			line->block, line->text);
+}
+
+static bool keep_what_fits(void)
+{
+	struct mgmt_error error;
+
+	if (script_is_valid(&draft.script, &error))
+		return true;
+	script_choose(&draft.script);
+	return script_replay(&draft.script, &error) &&
+	       script_is_valid(&draft.script, &error);
 }
 
 DEFUN_HIDDEN(draft_end, draft_end_cmd, "XMCAST_draft end",
 	     "A configuration that takes no effect\n"
-	     "Print it, if it is valid\n")
+	     "Print it\n")
 {
-	struct mgmt_error error;
-
 	if (draft.client != vty)
 		return CMD_WARNING;
-	references_resolve(draft.vty->candidate_config->dnode);
-	if (mgmt_check(draft.vty->candidate_config, &error))
-		draft.text = print_draft();
-	end_session();
-	if (!draft.text)
+	if (!keep_what_fits()) {
+		draft_forget();
 		return CMD_WARNING;
-	keep_a_while();
-	vty_out(vty, "%s", draft.text);
+	}
+	print_draft(vty);
+	for (size_t i = 0; i < draft.script.count; i++)
+		if (!draft.script.lines[i].included)
+			print_line(vty, &draft.script.lines[i]);
+	draft_forget();
 	return CMD_SUCCESS;
 }
 

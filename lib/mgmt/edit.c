@@ -44,6 +44,22 @@ struct edit {
 	struct mgmt_error error;
 };
 
+/*
+ * The entry that the previous edit placed. A file gives entries in their order,
+ * and this saves counting from the first for each.
+ */
+static struct placed {
+	const struct lyd_node *entry;
+	size_t position;
+	uint32_t version;
+} last_placed;
+
+void edit_forget_candidate(void)
+{
+	last_placed.entry = NULL;
+	filter_index_clear();
+}
+
 static const char *keep(struct edit *edit, const char *text)
 {
 	struct string *string;
@@ -329,24 +345,40 @@ static void delete_all(struct lyd_node *root, const struct path *path)
 		lyd_free_tree(lyd_child(node));
 }
 
-static void place(struct lyd_node *entry, size_t position)
+/* Returns the position that the entry got, which is less in a short list. */
+static size_t move(struct lyd_node *entry, size_t position)
 {
 	struct lyd_node *last = NULL;
 	struct lyd_node *other;
+	size_t passed = 0;
 
-	if (!entry)
-		return;
 	LYD_LIST_FOR_INST (entry, entry->schema, other) {
 		if (other == entry)
 			continue;
-		if (position-- == 0) {
+		if (passed == position) {
 			lyd_insert_before(other, entry);
-			return;
+			return passed;
 		}
 		last = other;
+		passed++;
 	}
 	if (last)
 		lyd_insert_after(last, entry);
+	return passed;
+}
+
+static struct placed place(const struct nb_config *config,
+			   const struct change *change)
+{
+	struct lyd_node *entry = path_find(config->dnode, &change->path);
+	size_t position = change->position;
+
+	/* The first entry's predecessor is the last. */
+	if (entry && !(last_placed.version == config->version &&
+		       last_placed.entry == entry->prev && entry->prev->next &&
+		       last_placed.position + 1 == position))
+		position = move(entry, position);
+	return (struct placed){ entry, position, config->version };
 }
 
 bool is_scaffolding(const struct lysc_node *schema)
@@ -384,18 +416,20 @@ static void prune(struct lyd_node *root, const struct path *path)
 static void make_changes(const struct edit *edit)
 {
 	struct lyd_node *root = candidate(edit);
+	struct placed placed = {};
 	const struct change *change;
 
 	for (change = edit->changes; change; change = change->next) {
 		if (change->operation == DELETE)
 			delete_all(root, &change->path);
 		else if (change->operation == PLACE)
-			place(path_find(root, &change->path), change->position);
+			placed = place(edit->vty->candidate_config, change);
 		else
 			assertf(path_make(root, &change->path, change->value),
 				"%s cannot be created",
 				last_schema(&change->path)->name);
 	}
+	last_placed = placed;
 	for (change = edit->changes; change; change = change->next)
 		prune(root, &change->path);
 	edit->vty->candidate_config->dnode = tree_root(root);

@@ -44,6 +44,9 @@
 
 struct edit *edit_begin(struct vty *vty);
 
+/* Whether the session is one in which frr-reload.py undoes an old line. */
+bool edit_is_undoing(const struct vty *vty);
+
 /* The name in the enclosing `interface` line. */
 const char *edit_interface(const struct vty *vty);
 

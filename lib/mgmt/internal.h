@@ -66,6 +66,8 @@ void edit_delete_node(struct edit *edit, const struct lyd_node *node);
 const char *edit_unused_name(struct edit *edit, const char *type,
 			     const char *vrf);
 bool is_scaffolding(const struct lysc_node *schema);
+/* Whenever a candidate is replaced or freed: drops what was noted of it. */
+void edit_forget_candidate(void);
 /* Whether nothing has been refused so far. */
 bool edit_stands(const struct edit *edit);
 /* Checks the keys, and any @value. Returns whether the edit still stands. */
@@ -94,8 +96,6 @@ void draft_init(void);
 void draft_forget(void);
 /* After an edit: whether it was a draft's, and so is not to be committed. */
 bool draft_takes_edit(const struct vty *vty);
-/* Whether the command undoes a line that the file being reloaded lacks. */
-bool draft_calls_for(const struct vty *vty, const char *command);
 
 /* file.c */
 
@@ -169,7 +169,6 @@ void command_print_json(struct vty *vty, struct json_object *json);
 
 void filters_init(void);
 void filters_attach_printers(void);
-/* Whenever the shared candidate is replaced. */
 void filter_index_clear(void);
 void show_yang_init(void);
 void debug_flags_init(void);

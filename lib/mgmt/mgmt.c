@@ -239,6 +239,6 @@ void mgmt_finish(void)
 	timer_stop(loop_timers(), &pending_apply);
 	batch_finish();
 	draft_forget();
-	filter_index_clear();
+	edit_forget_candidate();
 	models_finish();
 }

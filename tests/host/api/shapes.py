@@ -52,6 +52,11 @@ def acl_rules(size):
             for number, group in enumerate(_addresses("239.1.0.1", size))]
 
 
+def named_acl_rules(size):
+    return [f"acl a ipv4 rule r{place} position {place} accept"
+            for place in range(1, size + 1)]
+
+
 def prefix_lists(size):
     return [f"ip prefix-list p{number} seq 5 permit {group}/32"
             for number, group in enumerate(_addresses("239.1.0.1", size))]
@@ -72,5 +77,5 @@ SHAPES = {
     interfaces: "pimd", static_groups: "pimd", rps: "pimd", vrfs: "pimd",
     peers: "msdpd", default_peers: "msdpd", acls: "msdpd", acl_rules: "msdpd",
     prefix_lists: "msdpd", prefix_list_entries: "msdpd",
-    access_list_entries: "msdpd",
+    access_list_entries: "msdpd", named_acl_rules: "msdpd",
 }
