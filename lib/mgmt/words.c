@@ -99,7 +99,11 @@ static void decode_in(enum node_type node)
 
 void words_init(void)
 {
-	decode_in(CONFIG_NODE);
-	decode_in(VRF_NODE);
-	decode_in(INTERFACE_NODE);
+	static const enum node_type nodes[] = { CONFIG_NODE, VRF_NODE,
+						INTERFACE_NODE, KEYCHAIN_NODE,
+						KEYCHAIN_KEY_NODE };
+
+	for (size_t i = 0; i < array_size(nodes); i++)
+		if (vector_lookup(cmdvec, nodes[i]))
+			decode_in(nodes[i]);
 }

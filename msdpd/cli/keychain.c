@@ -23,54 +23,61 @@
 #define BOTH_HELP "When it is both sent and accepted\n"
 #define END_HELP "It never ends\nIt ends after a while\nSeconds\n"
 
-/* The vty's block is named after the chain, and then the last key entered. */
-static int chain_name_length(const struct vty *vty)
+/*
+ * The vty's block is named by the last key entered, if any, a space, and the
+ * chain. That comes last since its name may have spaces.
+ */
+static const char *chain_name(const struct vty *vty)
 {
-	return strcspn(edit_interface(vty), " ");
+	return strchr(edit_interface(vty), ' ') + 1;
+}
+
+static void enter(struct vty *vty, const char *chain, const char *id)
+{
+	char block[XPATH_MAXLEN];
+
+	snprintf(block, sizeof(block), "%s %s", id, chain);
+	strlcpy(vty->xpath[0], block, XPATH_MAXLEN);
+	vty->node = *id ? KEYCHAIN_KEY_NODE : KEYCHAIN_NODE;
 }
 
 static struct edit *chain_edit_begin(struct vty *vty)
 {
 	struct edit *edit = edit_begin(vty);
-	char name[XPATH_MAXLEN];
 
-	strlcpy(name, edit_interface(vty), chain_name_length(vty) + 1);
-	edit_at(edit, KEY_CHAIN_PATH "[%s]", name);
+	edit_at(edit, KEY_CHAIN_PATH "[%s]", chain_name(vty));
 	return edit;
 }
 
 static struct edit *key_edit_begin(struct vty *vty)
 {
-	const char *id = edit_interface(vty) + chain_name_length(vty) + 1;
 	struct edit *edit = chain_edit_begin(vty);
+	char id[ID_SIZE];
 
+	strlcpy(id, edit_interface(vty), chain_name(vty) - edit_interface(vty));
 	if (!edit_find(edit, "key[%s]", id))
 		edit_refuse(edit, "The key has been deleted");
 	edit_at(edit, "key[%s]", id);
 	return edit;
 }
 
-static int enter(struct vty *vty, struct edit *edit, enum node_type node,
-		 const char *block)
-{
-	int result = edit_commit(edit);
-
-	if (result == CMD_SUCCESS) {
-		strlcpy(vty->xpath[0], block, XPATH_MAXLEN);
-		vty->node = node;
-	}
-	return result;
-}
-
 DEFUN_YANG_NOSH(key_chain, key_chain_cmd, "key chain WORD",
 		"Keys\n" "A chain of keys\n" "Its name\n")
 {
-	struct edit *edit = edit_begin(vty);
+	struct edit *edit;
+	int result = CMD_SUCCESS;
 
-	if (strlen(argv[2]->arg) >= XPATH_MAXLEN - ID_SIZE)
-		edit_refuse(edit, "The name is too long");
-	edit_create(edit, KEY_CHAIN_PATH "[%s]", argv[2]->arg);
-	return enter(vty, edit, KEYCHAIN_NODE, argv[2]->arg);
+	/* frr-reload.py removes a chain, then enters it to remove its keys. */
+	if (!edit_is_undoing(vty)) {
+		edit = edit_begin(vty);
+		if (strlen(argv[2]->arg) >= XPATH_MAXLEN - ID_SIZE)
+			edit_refuse(edit, "The name is too long");
+		edit_create(edit, KEY_CHAIN_PATH "[%s]", argv[2]->arg);
+		result = edit_commit(edit);
+	}
+	if (result == CMD_SUCCESS)
+		enter(vty, argv[2]->arg, "");
+	return result;
 }
 
 DEFUN_YANG_NOSH(no_key_chain, no_key_chain_cmd, "no key chain WORD",
@@ -102,14 +109,16 @@ ALIAS_YANG(key_chain_description, no_key_chain_description_cmd,
 DEFUN_YANG_NOSH(key, key_cmd, "key (0-2147483647)", "A key\n" "Its ID\n")
 {
 	struct edit *edit = chain_edit_begin(vty);
-	char id[ID_SIZE], block[XPATH_MAXLEN];
+	char id[ID_SIZE];
+	int result;
 
 	snprintf(id, sizeof(id), "%ld", strtol(argv[1]->arg, NULL, 10));
-	snprintf(block, sizeof(block), "%.*s %s", chain_name_length(vty),
-		 edit_interface(vty), id);
 	if (!edit_find(edit, "key[%s]", id))
 		edit_set(edit, KEY_MD5, "key[%s]/crypto-algorithm", id);
-	return enter(vty, edit, KEYCHAIN_KEY_NODE, block);
+	result = edit_commit(edit);
+	if (result == CMD_SUCCESS)
+		enter(vty, chain_name(vty), id);
+	return result;
 }
 
 DEFUN_YANG_NOSH(no_key, no_key_cmd, "no key (0-2147483647)",

@@ -48,6 +48,14 @@ MISSPELT = [
     ["interface three", "ip igmp join-group 239.1.1.1"],
     ["interface three", "ip igmp query-max-response-time-dsec 20"],
 ]
+LISTS = {
+    "ip prefix-list b": "239.{}.0.0/16", "ipv6 prefix-list b": "ff0e:{}::/32",
+    "access-list 1": "239.{}.0.0/16", "ipv6 access-list 1": "ff0e:{}::/32",
+}
+LIFETIMES = [
+    "  send-lifetime 00:00:00 Jan 01 2020 infinite",
+    "  accept-lifetime 00:00:00 Jan 01 2020 duration 600",
+]
 
 SAVED_BY_FRR = """\
 ip pim rp 192.0.2.1
@@ -129,9 +137,36 @@ def dependents(rng):
             for script in chain[:rng.choice([0, 1, 4, 4])]]
 
 
+def lists(rng):
+    """Few numbers and entries, so that a reload moves and replaces some."""
+    lines = []
+    for head, prefix in LISTS.items():
+        count = rng.randrange(4)
+        lines += [f"{head} seq {number} {rng.choice(['permit', 'deny'])} "
+                  + prefix.format(group)
+                  for number, group in zip(rng.sample([5, 10, 15], count),
+                                           rng.sample([1, 2, 3], count))]
+    lines += [f"acl named ipv4 rule {name} position {place} accept"
+              for place, name in enumerate(rng.sample("wxyz", 3), 1)]
+    return "".join(line + "\n" for line in lines)
+
+
+def key_chains(rng):
+    lines = []
+    for name in rng.sample(["1", "b", "c%20d"], 2):
+        lines.append(f"key chain {name}")
+        for key in rng.sample("123", rng.randrange(3)):
+            lines += [f" key {key}", f"  key-string {rng.choice('st')}",
+                      *rng.sample(LIFETIMES, rng.randrange(3)), " exit"]
+        lines.append("exit")
+    return "".join(line + "\n" for line in lines)
+
+
 def clear(router):
     for probe in router.probes:
         probe.commit({})
+    for line in "configure terminal", *(f"no {head}" for head in LISTS), "end":
+        router.show(line, "zebra")
 
 
 def load(router, config):
@@ -142,6 +177,7 @@ def load(router, config):
 
 
 def start_on(router, config):
+    clear(router)
     for name in NAMES:
         router.daemons[name].stop()
     router.config = config
@@ -153,11 +189,14 @@ def saved(router):
 
 
 def accepts(router, name, script):
+    """None if the command is not this daemon's."""
+    if name == "pimd" and script[-1].startswith("ip msdp"):
+        return None
     try:
         for line in "configure terminal", *script:
             router.show(line, name)
-    except CommandError:
-        return False
+    except CommandError as error:
+        return None if "Unknown command" in str(error) else False
     finally:
         router.show("end", name)
     return True
@@ -169,7 +208,8 @@ def typed(router, scripts):
     return "".join(
         "\n ".join(script) + ("\nexit\n" if script[1:] else "\n")
         for script in scripts
-        if any([accepts(router, name, script) for name in NAMES]))
+        if {accepts(router, name, script) for name in NAMES} - {None}
+        == {True})
 
 
 def unordered(node):
@@ -184,9 +224,9 @@ def unordered(node):
 
 def trees(router):
     """As text, so that a failure shows the difference."""
-    return json.dumps(
-        [unordered(router.json("show configuration running json", name))
-         for name in NAMES], indent=1)
+    command = "show configuration running json with-defaults"
+    return json.dumps([unordered(router.json(command, name))
+                       for name in NAMES], indent=1)
 
 
 def changes(router, config):
@@ -202,6 +242,7 @@ def check_reload(router, old, new):
     reload(router, new)
     assert trees(router) == fresh
     assert changes(router, new) == []
+    return fresh
 
 
 @pytest.mark.parametrize("seed", range(FIRST, LAST + 1))
@@ -209,10 +250,13 @@ def test_a_reload_equals_a_fresh_start(router, repertoire, seed):
     rng = random.Random(seed)
     common = draw(repertoire, rng, 30)
     old, new = (typed(router, dependents(rng) + common + MISSPELT
-                      + draw(repertoire, rng, 30)) for _ in range(2))
+                      + draw(repertoire, rng, 30))
+                + lists(rng) + key_chains(rng) for _ in range(2))
     print(old, new, sep="--- reloaded to ---\n")
     assert old != new and "ip msdp" in old + new
-    check_reload(router, old, new)
+    fresh = check_reload(router, old, new)
+    reload(router, new)
+    assert trees(router) == fresh
 
 
 def test_no_line_changes_its_meaning_with_its_place(repertoire):
@@ -264,9 +308,9 @@ def test_a_line_that_another_needs(router, new):
     check_reload(router, NEEDED, new)
 
 
-def test_only_the_steps_of_a_reload_wait(router):
+def test_a_typed_command_is_no_step_of_a_trial(router):
     load(router, NEEDED)
-    assert changes(router, NEEDED) == []
+    assert "no ip pim join-prune-interval 5" in pending(router, "!\n")
     with pytest.raises(CommandError, match="must be longer"):
         router.configure("no ip pim join-prune-interval")
 
@@ -288,3 +332,14 @@ def test_a_bad_line_fails_the_reload_and_no_other_line(router, bad, cause):
     with pytest.raises(CommandError, match=cause):
         reload(router, f"{bad}\n{NEEDED}")
     assert "explicit-tracking" in saved(router)
+
+
+@pytest.mark.parametrize("bad", [
+    "ip msdp peer 239.1.1.1 source 192.0.2.1", "ip pim rp 239.1.1.1",
+    "interface three\n ip pim join-prune holdtime 20",
+    "vrf red\n ip pim rp 239.1.1.1",
+])
+def test_a_bad_line_leaves_the_others_respelt(router, bad):
+    good = "interface three\n ip pim sm\nexit\nip msdp timers 60 75 30\n"
+    load(router, good)
+    assert changes(router, f"{bad}\n{good}") == bad.split("\n")[-1:]

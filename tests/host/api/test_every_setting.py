@@ -88,6 +88,10 @@ def predicates(schema, path, target):
     if (path.endswith("/control-plane-protocol") and below
             and schema[path + below[0]]["kind"] == "container"):
         keys = {"type": [below[1]], "name": ["default"]}
+    # What lies below a name must not depend on its being a plain word.
+    if path != target and re.search("/(key-chain|acl|ace|mesh-group)$",
+                                    bare(path)):
+        keys = {key: [WORDS[3]] for key in keys}
     if "next-hop" in keys and target.endswith("/interface"):
         keys["next-hop"] = ["fe80::1"]
     for values in itertools.product(*keys.values()):
