@@ -125,6 +125,17 @@ def reloading(text: str) -> str:
                   r"\g<0> if (run_by_reload()) tell_of_reload(RELOAD_COMMIT);")
 
 
+def saving(text: str) -> str:
+    """vtysh.c: writing frr.conf warns of lists that it will merge."""
+    text = change(text, r"vtysh_config_parse_line,\s+NULL\)",
+                  "shared_lists_note, (void *)head_client->name)")
+    return change(
+        text,
+        r"(^int vtysh_write_config_integrated\((?s:.*?))"
+        r"(\tfor .*\n\t\tvtysh_client_config\(.*\n)",
+        r"\1\tshared_lists_begin();\n\2\tshared_lists_end();\n")
+
+
 def clients(text: str) -> str:
     """vtysh.c: the daemons that vtysh connects to, and reading files."""
     text = change(text, r'^\t\{\.name = "pimd",.*$',
@@ -132,7 +143,8 @@ def clients(text: str) -> str:
     text = change(text, r"^#include <zebra.h>$",
                   r'\g<0>\n#include "lib/mgmt/lines.h"'
                   r'\n#include "vtysh/places.h"\n#include "vtysh/reload.h"'
-                  r'\n#include "vtysh/respell.h"')
+                  r'\n#include "vtysh/respell.h"'
+                  r'\n#include "vtysh/shared_lists.h"')
     text = change(text, r"\bfgets(?=\(vty->buf, VTY_BUFSIZ,)", "config_line")
     text = change(
         text,
@@ -142,7 +154,7 @@ def clients(text: str) -> str:
         r" place_note(vty, lineno);")
     text = change(text, r"^int vtysh_connect_all\(.*\n\{",
                   r"\g<0> one_daemon_chosen = daemon_name;")
-    return reloading(marking(text)) + END_OF_FILE
+    return saving(reloading(marking(text))) + END_OF_FILE
 
 
 def configuration(text: str) -> str:

@@ -2,6 +2,7 @@
 """gRPC, vtysh and frr.conf share one configuration."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ from service import (ACLS, MSDP, PROTOCOLS, ROUTER_ID, find, leaves, meaning,
 AWKWARD = """ it's "a"  100% | grep x, é? """
 INTERFACE = "/ietf-interfaces:interfaces/interface[name='{}']"
 INSTANCE = PROTOCOLS + "/control-plane-protocol[type='{}'][name='{}']"
+KEY = "/ietf-key-chain:key-chains/key-chain[name='{}']/key[key-id='1']"
 
 
 def survives_a_restart(router, *services):
@@ -61,13 +63,13 @@ def test_the_rfcs_examples(request, router, standards, daemon, name, line):
 def test_names_keys_and_details_survive(router, pimd, msdpd):
     named = INSTANCE.format("ietf-msdp:msdp", "core / east")
     igmp = INSTANCE.format("ietf-igmp-mld:igmp", "hosts")
-    key = "/ietf-key-chain:key-chains/key-chain[name='c']/key[key-id='1']"
+    key = KEY.format("core peers")
     rule = f"{ACLS}/acl[name='a']/aces/ace[name='{{}}']/actions/forwarding"
     rules = {rule.format("z"): "drop", rule.format("b"): "accept"}
     msdpd.set({
         **rules, ROUTER_ID: "192.0.2.1", f"{named}/description": AWKWARD,
         f"{named}/ietf-msdp:msdp/peers/peer[address='192.0.2.2']"
-        "/authentication/key-chain": "c",
+        "/authentication/key-chain": "core peers",
         f"{named}/ietf-msdp:msdp/peers/peer[address='192.0.2.2']"
         "/description": AWKWARD + "%20|",
         key.rpartition("/")[0] + "/description": AWKWARD,
@@ -101,6 +103,31 @@ def test_a_policys_name_may_be_any_text(router, pimd, msdpd):
     assert f"ip msdp sa-filter {word} in" in router.config
     router.configure(f"no acl {word}", f"no ip msdp sa-filter {word} in")
     assert pimd.config() == msdpd.config() == {}
+
+
+def test_a_chain_may_be_named_within_another(msdpd):
+    msdpd.type("key chain a%20b", "key chain a%20c", "key 1",
+               "key chain d%20e", "key 2", "no key chain a%20b")
+    assert [(chain["name"], find(chain, "key-id"))
+            for chain in find(msdpd.config(), "key-chain")] == [
+        ("a c", ["1"]), ("d e", ["2"])]
+
+
+def test_saving_warns_of_lists_that_would_merge(router, pimd, msdpd):
+    router.configure("acl same rule 1 accept", "acl rules rule 1 accept",
+                     "ip prefix-list same seq 5 permit any",
+                     "ip prefix-list zebras seq 5 permit any")
+    pimd.type("acl alone rule 1 accept", "access-list own seq 5 permit any")
+    assert "lists named" not in router.vtysh("write memory")
+
+    for service in pimd, msdpd:
+        service.type("ip prefix-list zebras seq 9 deny 239.0.0.0/8")
+    msdpd.set({f"{ACLS}/acl[name='{name}']/aces/ace[name='1']"
+               "/actions/forwarding": "drop" for name in ("rules", "own")})
+    assert re.findall(r"lists named (\w+) differ between ([\w ]+)",
+                      router.vtysh("write memory")) == [
+        ("own", "pimd and msdpd"), ("rules", "pimd and msdpd"),
+        ("zebras", "pimd and msdpd and zebra")]
 
 
 def test_an_interface_that_no_block_could_name_is_refused(pimd):
