@@ -288,6 +288,16 @@ def test_a_candidate_cannot_grow_for_ever(msdpd):
     msdpd.call("DeleteCandidate", candidate_id=candidate)
 
 
+def test_a_rollback_keeps_the_current_secrets(msdpd):
+    secret = f"{CHAIN}/key-string/keystring"
+    number = msdpd.set({f"{CHAIN}/crypto-algorithm": "md5",
+                        secret: "old"}).transaction_id
+    msdpd.set({secret: "new", f"{A}/sa-limit": 5})
+    msdpd.load(msdpd.call("GetTransaction", transaction_id=number).config.data)
+    assert "  key-string new" in msdpd.lines()
+    assert not find(msdpd.config(), "sa-limit")
+
+
 def test_the_last_twenty_transactions(msdpd):
     candidate, numbers = msdpd.candidate(), []
     for limit in range(20):
