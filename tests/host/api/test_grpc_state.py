@@ -118,17 +118,32 @@ def full(busy):
     return busy
 
 
+# State that needs more routers, bfdd or the lab, and the test that reads it.
+SHOWN_ELSEWHERE = {
+    "/rp/bsr/": "host/test_pim_bsr.py::test_state_is_valid_and_has_every_leaf",
+    "/bfd-state": "host/test_bfd.py::test_a_silent_neighbor_is_dropped",
+    "/pim/vrf/": "lab/test_vrf.py::test_each_vrf_has_its_state_in_the_tree",
+}
+
+
+@pytest.mark.parametrize("part", SHOWN_ELSEWHERE)
+def test_other_tests_ask_for_the_rest(top, part):
+    file, name = SHOWN_ELSEWHERE[part].split("::")
+    source = (top / "tests" / file).read_text()
+    body = source.partition(f"\ndef {name}(")[2].partition("\n\n\n")[0]
+    assert "operational-data" in body
+    assert part.strip("/").rpartition("/")[2] in body
+
+
 @pytest.mark.parametrize("daemon", ["pimd", "msdpd"])
 def test_every_leaf_of_state_is_live(full, daemon):
     service = getattr(full, daemon)
     modelled = {bare(path) for path, node in service.probe.schema([]).items()
                 if node["state"] and node["kind"].startswith(("leaf", "key"))}
-    # A VRF needs the lab's kernel. Its nodes are copies of these.
+    # A VRF's nodes are copies, so each must at least be live outside it.
     modelled = {path.replace("/pim/vrf/", "/pim/") for path in modelled}
-    # test_pim_bsr.py holds an election, and asks for each of these.
-    modelled = {path for path in modelled if "/rp/bsr/" not in path}
-    # test_bfd.py runs bfdd, and asks for this.
-    modelled = {path for path in modelled if not path.endswith("/bfd-state")}
+    modelled = {path for path in modelled
+                if not any(part in path for part in SHOWN_ELSEWHERE)}
     shown = {path for path, _ in leaves(service.one(type="STATE"))}
     assert len(modelled) > 50 and not sorted(modelled - shown)
     assert "is left out" not in service.daemon.log()
