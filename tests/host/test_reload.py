@@ -283,6 +283,12 @@ def test_key_chains_and_lists_reload(router):
     assert trees(router) == fresh
 
 
+def test_a_removed_key_chain_stays_away(router):
+    load(router, "key chain ring\n key 1\n  key-string s\n exit\nexit\n")
+    reload(router, "!\n")
+    assert "key chain" not in saved(router)
+
+
 def test_a_file_that_frr_saved_needs_no_change(namespaces):
     """A line that we printed otherwise would be undone at every reload."""
     with Network() as net:

@@ -110,3 +110,26 @@ def prefix_list(*entries, **more):
 def test_what_no_command_would_give_is_refused(msdpd, document, cause):
     with refused("INVALID_ARGUMENT", cause, "name='p'"):
         msdpd.load(document)
+
+
+def test_a_position_counts_the_rules_as_they_stand(msdpd):
+    """Runs of rising positions take a short cut, which others must not."""
+    rng, orders, lines, position = random.Random(1), {"a": [], "b": []}, [], 0
+    for _ in range(400):
+        name, rule = rng.choice("aaaaab"), rng.choice("stuvwxyz")
+        position = position + 1 if rng.random() < 0.7 else 1
+        if rule in orders[name]:
+            orders[name].remove(rule)
+        if rng.random() < 0.2:
+            lines.append(f"no acl {name} rule {rule}")
+        else:
+            lines.append(f"acl {name} rule {rule} position {position} accept")
+            orders[name].insert(position - 1, rule)
+        if len(lines) == 20:
+            msdpd.type("XFRR_start_configuration", *lines,
+                       "XFRR_end_configuration")
+            assert sorted(msdpd.lines()) == sorted(
+                f"acl {name} rule {rule} position {place} accept"
+                for name, order in orders.items()
+                for place, rule in enumerate(order, 1))
+            lines = []
