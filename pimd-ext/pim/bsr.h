@@ -67,6 +67,10 @@ struct pim_zone {
 	struct pim_offers_head offers;
 	struct timer offer_timer;
 	msec_t quiet_until;
+	/* As a successor, we announce no RPs before this. */
+	msec_t gathering_until;
+	/* We have stood down, but candidates may address us until then. */
+	msec_t caretaker_until;
 };
 
 /* Our own offer to be an RP. */

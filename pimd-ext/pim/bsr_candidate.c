@@ -7,7 +7,6 @@
 DEFINE_MTYPE_STATIC(MCAST, PIM_CANDIDACIES, "PIM RP candidacies");
 
 #define QUICK_ADVERTISEMENTS 3
-#define ADVERTISEMENT_BACKOFF SECONDS(3)
 #define RANGES_PER_MESSAGE 48
 
 /* Ranges that share an RP, a priority and a holdtime share messages. */
@@ -16,13 +15,14 @@ struct advertiser {
 	struct pim_bootstrap_rp rp;
 	/* Not the RP's address, if it is the loss of that which we report. */
 	struct addr source;
+	bool border;
 	struct pim_group_range ranges[RANGES_PER_MESSAGE];
 	uint8_t count;
 };
 
 static bool has_bsr(const struct pim_zone *zone)
 {
-	return !addr_is_any(zone->current.bsr);
+	return !addr_is_any(zone->current.bsr) || pim_zone_takes_offers(zone);
 }
 
 static void send_advertisement(struct advertiser *advertiser)
@@ -31,7 +31,7 @@ static void send_advertisement(struct advertiser *advertiser)
 	uint8_t buffer[BSR_MESSAGE_SIZE];
 	struct wire_writer out = wire_writer(buffer, sizeof(buffer));
 
-	if (zone->state == PIM_ZONE_ELECTED) {
+	if (pim_zone_takes_offers(zone)) {
 		for (int i = 0; i < advertiser->count; i++)
 			pim_offer_accept(zone, &advertiser->ranges[i],
 					 &advertiser->rp);
@@ -49,17 +49,6 @@ static void send_advertisement(struct advertiser *advertiser)
 	advertiser->count = 0;
 }
 
-/* What to offer of a range in a zone: all of it, the zone's part, or NULL. */
-static const struct prefix *share_of(struct pim_zone *zone,
-				     const struct prefix *range)
-{
-	if (pim_zone_around(zone->pim, range, has_bsr) == zone)
-		return range;
-	if (pim_zone_is_scoped(zone) && prefix_match(range, &zone->scope))
-		return &zone->scope;
-	return NULL;
-}
-
 static bool is_zone_border(struct pim_zone *zone)
 {
 	struct pim_iface *iface;
@@ -70,35 +59,62 @@ static bool is_zone_border(struct pim_zone *zone)
 	return false;
 }
 
-static void advertise_in(struct pim_zone *zone,
-			 const struct pim_rp_candidacy *candidacies,
-			 size_t count, uint16_t holdtime)
+static struct advertiser advertiser_for(struct pim_zone *zone,
+					uint16_t holdtime)
 {
-	struct advertiser advertiser = { .zone = zone };
-	bool border = pim_zone_is_scoped(zone) && is_zone_border(zone);
+	return (struct advertiser){
+		.zone = zone,
+		.rp.holdtime = holdtime,
+		.border = pim_zone_is_scoped(zone) && is_zone_border(zone),
+	};
+}
 
-	for (size_t i = 0; i < count; i++) {
-		const struct pim_candidate_rp *config = &candidacies[i].config;
-		const struct prefix *share = share_of(zone, &config->range);
+static void add_range(struct advertiser *advertiser,
+		      const struct pim_rp_candidacy *candidacy,
+		      const struct prefix *range)
+{
+	const struct pim_candidate_rp *config = &candidacy->config;
 
-		if (!share || !candidacies[i].active)
-			continue;
-		if (advertiser.count == RANGES_PER_MESSAGE ||
-		    advertiser.rp.priority != config->priority ||
-		    !addr_equal(advertiser.rp.address, config->address))
-			send_advertisement(&advertiser);
-		advertiser.rp = (struct pim_bootstrap_rp){ config->address,
-							   holdtime,
-							   config->priority };
-		advertiser.source = candidacies[i].rpf->route.local
-					    ? config->address
-					    : pim_routable_address(zone->pim,
-								   ADDR_ANY);
-		advertiser.ranges[advertiser.count++] =
-			(struct pim_group_range){ .prefix = *share,
-						  .admin_scope = border };
+	if (!candidacy->active)
+		return;
+	if (advertiser->count == RANGES_PER_MESSAGE ||
+	    advertiser->rp.priority != config->priority ||
+	    !addr_equal(advertiser->rp.address, config->address))
+		send_advertisement(advertiser);
+	advertiser->rp.address = config->address;
+	advertiser->rp.priority = config->priority;
+	advertiser->source =
+		candidacy->rpf->route.local
+			? config->address
+			: pim_routable_address(advertiser->zone->pim, ADDR_ANY);
+	advertiser->ranges[advertiser->count++] = (struct pim_group_range){
+		.prefix = *range,
+		.admin_scope = advertiser->border,
+	};
+}
+
+/*
+ * A range belongs to the narrowest known zone, even one that has lost its BSR.
+ * Zones within the range get their part: in IPv6, a /16 for each set of flags.
+ */
+static void add_share(struct advertiser *advertiser,
+		      const struct pim_rp_candidacy *candidacy)
+{
+	const struct prefix *range = &candidacy->config.range;
+	struct pim_zone *zone = advertiser->zone;
+	struct prefix part = zone->scope;
+
+	if (pim_zone_around(zone->pim, range, NULL) == zone) {
+		add_range(advertiser, candidacy, range);
+	} else if (part.family == AF_INET6) {
+		for (int flags = 0; flags <= 0xf; flags++) {
+			part.u.val[1] = flags << 4 | zone->scope.u.val[1];
+			if (prefix_match(range, &part))
+				add_range(advertiser, candidacy, &part);
+		}
+	} else if (part.family == AF_INET && prefix_match(range, &part)) {
+		add_range(advertiser, candidacy, &part);
 	}
-	send_advertisement(&advertiser);
 }
 
 static void advertise(struct pim *pim,
@@ -107,9 +123,38 @@ static void advertise(struct pim *pim,
 {
 	struct pim_zone *zone;
 
-	frr_each (pim_zones, &pim->bsr.zones, zone)
-		if (has_bsr(zone))
-			advertise_in(zone, candidacies, count, holdtime);
+	frr_each (pim_zones, &pim->bsr.zones, zone) {
+		struct advertiser advertiser = advertiser_for(zone, holdtime);
+
+		for (size_t i = 0; has_bsr(zone) && i < count; i++)
+			add_share(&advertiser, &candidacies[i]);
+		send_advertisement(&advertiser);
+	}
+}
+
+/* A BSR of both zones could not tell which we mean, and moves offers itself. */
+void pim_candidacies_confine(struct pim_zone *zone)
+{
+	struct pim_bsr *bsr = &zone->pim->bsr;
+	struct pim_zone *wider;
+
+	frr_each (pim_zones, &bsr->zones, wider) {
+		struct advertiser advertiser = advertiser_for(wider, 0);
+
+		if (!has_bsr(wider) ||
+		    wider->scope.prefixlen >= zone->scope.prefixlen ||
+		    !pim_zone_contains(wider, &zone->scope) ||
+		    addr_equal(wider->current.bsr, zone->current.bsr))
+			continue;
+		for (size_t i = 0; i < bsr->candidacy_count; i++) {
+			const struct pim_rp_candidacy *own =
+				&bsr->candidacies[i];
+
+			if (pim_zone_contains(zone, &own->config.range))
+				add_range(&advertiser, own, &own->config.range);
+		}
+		send_advertisement(&advertiser);
+	}
 }
 
 /* C_RP_Adv_Backoff, in proportion if the period is shorter than usual. */

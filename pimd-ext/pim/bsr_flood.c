@@ -175,6 +175,16 @@ void pim_bootstrap_prime(struct pim_neighbor *newcomer)
 				send_stored(newcomer, fragment);
 }
 
+/* A BSR that has restarted is not new to us, but needs our offers as much. */
+static bool has_lost_its_set(struct pim_zone *zone,
+			     const struct pim_bootstrap *message)
+{
+	const struct pim_fragment *last = pim_fragments_last(&zone->fragments);
+
+	return last && !pim_bootstrap_is_empty(&last->message) &&
+	       pim_bootstrap_is_empty(message);
+}
+
 static const char *consider(struct pim_iface *iface, const uint8_t *bytes,
 			    size_t length, const struct pim_bootstrap *message,
 			    bool forward)
@@ -189,6 +199,8 @@ static const char *consider(struct pim_iface *iface, const uint8_t *bytes,
 	if (is_repeat(zone, bytes, length))
 		return NULL;
 	verdict = pim_zone_judge(zone, &message->header);
+	if (verdict == PIM_VERDICT_ACCEPT && has_lost_its_set(zone, message))
+		pim_candidacies_announce(iface->pim);
 	/* A better candidate has no other RP set until after its election. */
 	if (verdict == PIM_VERDICT_ACCEPT ||
 	    (verdict == PIM_VERDICT_FORWARD && !forward))
@@ -211,7 +223,8 @@ static void resume(struct pim_zone *zone, const uint8_t *bytes, size_t length,
 
 	store(zone, bytes, length);
 	while (pim_next_record(&records, &record))
-		while (pim_next_rp(&record.rps, &rp))
+		while (pim_zone_contains(zone, &record.range.prefix) &&
+		       pim_next_rp(&record.rps, &rp))
 			pim_offer_accept(zone, &record.range, &rp);
 }
 

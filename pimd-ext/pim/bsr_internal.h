@@ -8,10 +8,19 @@
 /* Fits every IPv6 link, and any IPv4 one that is likely. */
 #define BSR_MESSAGE_SIZE 1200
 
+/* The most that C_RP_Adv_Backoff can be (RFC 5059 5). */
+#define ADVERTISEMENT_BACKOFF SECONDS(3)
+
 /* BS_Timeout (RFC 5059 5). */
 static inline msec_t pim_bootstrap_timeout(const struct pim *pim)
 {
 	return 2 * pim->config.bootstrap_period + SECONDS(10);
+}
+
+static inline bool pim_zone_takes_offers(const struct pim_zone *zone)
+{
+	return zone->state == PIM_ZONE_ELECTED ||
+	       pim_now(zone->pim) < zone->caretaker_until;
 }
 
 /* bsr_zone.c */
@@ -19,7 +28,7 @@ struct pim_zone *pim_zone_find(struct pim *pim, const struct prefix *scope);
 /* NULL at the limit on zones. */
 struct pim_zone *pim_zone_learn(struct pim *pim, const struct prefix *scope);
 bool pim_zone_contains(const struct pim_zone *zone, const struct prefix *range);
-/* The narrowest zone around a range, among those that pass the test. */
+/* The narrowest zone around a range, among those that pass @test, if any. */
 struct pim_zone *pim_zone_around(struct pim *pim, const struct prefix *range,
 				 bool (*test)(const struct pim_zone *zone));
 
@@ -45,6 +54,8 @@ void pim_bootstrap_publish(struct pim_zone *zone, struct wire_writer *out);
 void pim_rp_set_store(struct pim_zone *zone,
 		      const struct pim_bootstrap *message);
 void pim_rp_set_forget(struct pim_zone *zone);
+bool pim_rp_set_is_empty(const struct pim_zone *zone);
+bool pim_bootstrap_is_empty(const struct pim_bootstrap *message);
 
 /* bsr_origin.c */
 void pim_bootstrap_originate(struct pim_zone *zone, bool with_rp_set);
@@ -52,6 +63,10 @@ void pim_offer_accept(struct pim_zone *zone,
 		      const struct pim_group_range *range,
 		      const struct pim_bootstrap_rp *rp);
 void pim_offers_clear(struct pim_zone *zone);
+/* Withdraws those that the policy no longer permits. */
+void pim_offers_filter(struct pim_zone *zone);
+/* Withdraws the ranges of the RP set that nobody offers to us. */
+void pim_offers_disown_rest(struct pim_zone *zone);
 
 /* bsr_candidate.c */
 void pim_candidacies_set(struct pim *pim, const struct pim_candidate_rp *rps,
@@ -59,5 +74,7 @@ void pim_candidacies_set(struct pim *pim, const struct pim_candidate_rp *rps,
 void pim_candidacies_review(struct pim *pim);
 /* There is a new BSR, or something new to tell it. */
 void pim_candidacies_announce(struct pim *pim);
+/* Takes back from wider zones what we offered before we knew of this one. */
+void pim_candidacies_confine(struct pim_zone *zone);
 
 #endif

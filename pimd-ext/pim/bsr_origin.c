@@ -7,6 +7,10 @@
 
 DEFINE_MTYPE_STATIC(MCAST, PIM_OFFER, "PIM candidate RP");
 
+/* The longest BS_Rand_Override and BS_Min_Interval, and some slack. */
+#define SUCCESSION_TIME SECONDS(40)
+#define TIMEOUT_MARGIN SECONDS(5)
+
 /* The fragments of one message. */
 struct composer {
 	struct pim_zone *zone;
@@ -61,6 +65,14 @@ static void set_offer(struct pim_zone *zone, struct pim_offer *offer,
 		       expire_offers);
 }
 
+static void withdraw(struct pim_zone *zone, struct pim_offer *offer)
+{
+	if (offer && offer->rp.holdtime)
+		set_offer(zone, offer,
+			  (struct pim_bootstrap_rp){
+				  .address = offer->rp.address });
+}
+
 static void expire_offers(struct timer *timer)
 {
 	struct pim_zone *zone = container_of(timer, struct pim_zone,
@@ -68,18 +80,31 @@ static void expire_offers(struct timer *timer)
 	struct pim_offer *offer;
 
 	frr_each_safe (pim_offers, &zone->offers, offer) {
-		struct pim_bootstrap_rp withdrawn = {
-			.address = offer->rp.address
-		};
-
 		if (pim_now(zone->pim) < offer->expiry)
 			timer_start_by(zone->pim->timers, timer, offer->expiry,
 				       expire_offers);
 		else if (offer->rp.holdtime)
-			set_offer(zone, offer, withdrawn);
+			withdraw(zone, offer);
 		else
 			offer_free(zone, offer);
 	}
+}
+
+static struct pim_offer *offer_new(struct pim_zone *zone,
+				   const struct pim_offer *key)
+{
+	struct pim_offer *offer = XMALLOC(MTYPE_PIM_OFFER, sizeof(*offer));
+
+	*offer = *key;
+	pim_offers_add(&zone->offers, offer);
+	return offer;
+}
+
+static bool is_permitted(const struct pim *pim, const struct prefix *range,
+			 struct addr rp)
+{
+	return policy_permits_source(pim->config.candidate_rp_filter, rp,
+				     addr_from_prefix(range));
 }
 
 void pim_offer_accept(struct pim_zone *zone,
@@ -89,46 +114,77 @@ void pim_offer_accept(struct pim_zone *zone,
 	struct pim_offer key = { .range = *range, .rp.address = rp->address };
 	struct pim_offer *offer = pim_offers_find(&zone->offers, &key);
 	struct pim *pim = zone->pim;
+	struct pim_zone *wider;
 
-	if (!rp->holdtime && (!offer || !offer->rp.holdtime))
+	/* It may have come before the zone was ours. */
+	frr_each (pim_zones, &pim->bsr.zones, wider)
+		if (wider->scope.prefixlen < zone->scope.prefixlen)
+			withdraw(wider, pim_offers_find(&wider->offers, &key));
+
+	if (!rp->holdtime || !is_permitted(pim, &range->prefix, rp->address)) {
+		withdraw(zone, offer);
 		return;
-	if (!offer) {
-		if (pim_offers_count(&zone->offers) >=
-		    pim->config.max_bsr_mappings) {
-			pim->counters.refused++;
-			pim_warn(
-				pim,
-				"Ignoring the candidate RP %s for %pFX: the limit of %u mappings is reached",
-				addr_str(rp->address), &range->prefix,
-				pim->config.max_bsr_mappings);
-			return;
-		}
-		offer = XMALLOC(MTYPE_PIM_OFFER, sizeof(*offer));
-		*offer = key;
-		pim_offers_add(&zone->offers, offer);
 	}
+	if (!offer &&
+	    pim_offers_count(&zone->offers) >= pim->config.max_bsr_mappings) {
+		pim->counters.refused++;
+		pim_warn(
+			pim,
+			"Ignoring the candidate RP %s for %pFX: the limit of %u mappings is reached",
+			addr_str(rp->address), &range->prefix,
+			pim->config.max_bsr_mappings);
+		return;
+	}
+	if (!offer)
+		offer = offer_new(zone, &key);
 	offer->range.bidirectional = range->bidirectional;
 	set_offer(zone, offer, *rp);
 }
 
-static bool is_elected(const struct pim_zone *zone)
+void pim_offers_filter(struct pim_zone *zone)
 {
-	return zone->state == PIM_ZONE_ELECTED;
+	struct pim_offer *offer;
+
+	frr_each (pim_offers, &zone->offers, offer)
+		if (!is_permitted(zone->pim, &offer->range.prefix,
+				  offer->rp.address))
+			withdraw(zone, offer);
 }
 
-/* Returns whether the policy permits it. */
+/* Half of the limit stays free for candidates that are late. */
+void pim_offers_disown_rest(struct pim_zone *zone)
+{
+	struct pim *pim = zone->pim;
+	struct pim_mapping *mapping;
+
+	frr_each (pim_mappings, &pim->mappings, mapping) {
+		struct pim_offer key = { .range.prefix =
+						 mapping->config.range };
+		struct pim_offer *next;
+
+		if (pim_offers_count(&zone->offers) >=
+		    pim->config.max_bsr_mappings / 2)
+			return;
+		if (mapping->zone != zone)
+			continue;
+		next = pim_offers_find_gteq(&zone->offers, &key);
+		if (next && prefix_same(&next->range.prefix, &key.range.prefix))
+			continue;
+		key.rp.address = mapping->config.address;
+		set_offer(zone, offer_new(zone, &key), key.rp);
+	}
+}
+
+/* Returns whether the policy permits it. Anyone may withdraw. */
 static bool consider_range(struct pim *pim, const struct pim_group_range *range,
 			   const struct pim_bootstrap_rp *rp)
 {
 	struct pim_zone *zone = pim_zone_around(pim, &range->prefix,
-						is_elected);
+						pim_zone_takes_offers);
 
-	if (!policy_permits_source(pim->config.candidate_rp_filter, rp->address,
-				   addr_from_prefix(&range->prefix)))
-		return false;
 	if (zone)
 		pim_offer_accept(zone, range, rp);
-	return true;
+	return !rp->holdtime || is_permitted(pim, &range->prefix, rp->address);
 }
 
 const char *pim_advertisement_receive(struct pim *pim, struct pim_iface *iface,
@@ -150,12 +206,17 @@ const char *pim_advertisement_receive(struct pim *pim, struct pim_iface *iface,
 	return permitted ? NULL : "the candidate RP policy denies it";
 }
 
-/* An RP must outlast two lost messages. */
+/*
+ * An RP must outlast two lost messages, and our death: routers refresh it at
+ * BS_Timeout, and it must then last until a successor announces it.
+ */
 static uint16_t announced_holdtime(const struct pim *pim, uint16_t holdtime)
 {
-	msec_t least = pim->config.bootstrap_period * 5 / 2 / SECONDS(1);
+	msec_t least = pim->config.bootstrap_period * 5 / 2;
 
-	return MIN(MAX(holdtime, least), UINT16_MAX);
+	least = MAX(least, pim_bootstrap_timeout(pim) + TIMEOUT_MARGIN);
+	least = MAX(least, SUCCESSION_TIME);
+	return MIN(MAX(holdtime, least / SECONDS(1)), UINT16_MAX);
 }
 
 /* A record holds 255 RPs. Beyond that, a better one displaces the worst. */

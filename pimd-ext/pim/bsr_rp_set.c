@@ -155,7 +155,7 @@ static void replace(struct pim_zone *zone,
 			learn(zone, header, range, &list->rps[i]);
 }
 
-static bool is_empty(const struct pim_bootstrap *message)
+bool pim_bootstrap_is_empty(const struct pim_bootstrap *message)
 {
 	struct pim_list_cursor records = message->records;
 	struct pim_bootstrap_record record;
@@ -186,7 +186,7 @@ void pim_rp_set_store(struct pim_zone *zone,
 	struct pim_bootstrap_record record;
 	int partial_records = 0;
 
-	if (is_empty(message))
+	if (pim_bootstrap_is_empty(message))
 		return;
 	while (pim_next_record(&records, &record)) {
 		bool whole = record.fragment_rp_count == record.rp_count;
@@ -204,6 +204,16 @@ void pim_rp_set_store(struct pim_zone *zone,
 			replace(zone, &message->header, &record.range, &list);
 	}
 	set_hash_mask_length(zone, message->header.hash_mask_length);
+}
+
+bool pim_rp_set_is_empty(const struct pim_zone *zone)
+{
+	const struct pim_mapping *mapping;
+
+	frr_each (pim_mappings_const, &zone->pim->mappings, mapping)
+		if (mapping->zone == zone)
+			return false;
+	return true;
 }
 
 void pim_rp_set_forget(struct pim_zone *zone)

@@ -67,7 +67,7 @@ struct pim_zone *pim_zone_around(struct pim *pim, const struct prefix *range,
 	struct pim_zone *zone, *best = NULL;
 
 	frr_each (pim_zones, &pim->bsr.zones, zone)
-		if (test(zone) && pim_zone_contains(zone, range) &&
+		if ((!test || test(zone)) && pim_zone_contains(zone, range) &&
 		    (!best || zone->scope.prefixlen > best->scope.prefixlen))
 			best = zone;
 	return best;
@@ -76,8 +76,6 @@ struct pim_zone *pim_zone_around(struct pim *pim, const struct prefix *range,
 static void enter(struct pim_zone *zone, enum pim_zone_state state,
 		  msec_t delay)
 {
-	if (state != PIM_ZONE_ELECTED && zone->state == PIM_ZONE_ELECTED)
-		pim_offers_clear(zone);
 	zone->state = state;
 	timer_start(zone->pim->timers, &zone->timer, delay, zone_timer_expire);
 }
@@ -87,14 +85,19 @@ static void set_bsr(struct pim_zone *zone, struct pim_bootstrap_header header)
 	struct pim *pim = zone->pim;
 	bool is_new = !addr_equal(header.bsr, zone->current.bsr);
 
+	/* It is back from its farewell, perhaps without our offers. */
+	if (!is_new && !zone->current.priority && header.priority)
+		pim_candidacies_announce(pim);
 	zone->current = header;
 	if (!is_new)
 		return;
 	zone->since = pim_now(pim);
 	pim_fragments_clear(&zone->fragments);
 	pim_rpf_hold(pim, &zone->rpf, header.bsr);
-	if (!addr_is_any(header.bsr))
+	if (!addr_is_any(header.bsr)) {
+		pim_candidacies_confine(zone);
 		pim_candidacies_announce(pim);
+	}
 	if (ratelimit_allows(&pim->log_limit, pim_now(pim)))
 		zlog_notice("The BSR for %pFX is now %s",
 			    pim_zone_is_scoped(zone)
@@ -172,20 +175,43 @@ void pim_zone_hasten(struct pim_zone *zone)
 		       zone_timer_expire);
 }
 
+/* Offers that no earlier term explains are those that a restart recovered. */
+static bool is_successor(const struct pim_zone *zone)
+{
+	if (zone->has_accepted || zone->caretaker_until)
+		return true;
+	return !pim_offers_count(&zone->offers) && !pim_rp_set_is_empty(zone);
+}
+
+static bool is_gathering(const struct pim_zone *zone)
+{
+	return pim_now(zone->pim) < zone->gathering_until;
+}
+
 /*
  * A successor first speaks without an RP set. Its own would be incomplete, and
- * would move every group until the other candidates have been heard.
+ * would move every group until the other candidates have been heard. Their
+ * backoff does not shrink with our period.
  */
 static void preside(struct pim_zone *zone)
 {
 	struct pim *pim = zone->pim;
-	bool succeeds = zone->state == PIM_ZONE_PENDING && zone->has_accepted;
+	msec_t delay = pim->config.bootstrap_period;
 
-	enter(zone, PIM_ZONE_ELECTED,
-	      succeeds ? minimum_interval(pim) : pim->config.bootstrap_period);
+	if (zone->state == PIM_ZONE_PENDING && is_successor(zone))
+		zone->gathering_until = pim_now(pim) +
+					MAX(minimum_interval(pim),
+					    ADVERTISEMENT_BACKOFF + SECONDS(1));
+	if (is_gathering(zone))
+		delay = MIN(delay, zone->gathering_until - pim_now(pim));
+	else
+		pim_offers_disown_rest(zone);
+
+	enter(zone, PIM_ZONE_ELECTED, delay);
+	zone->caretaker_until = 0;
 	zone->quiet_until = pim_now(pim) + minimum_interval(pim);
 	set_bsr(zone, own_header(zone));
-	pim_bootstrap_originate(zone, !succeeds);
+	pim_bootstrap_originate(zone, !is_gathering(zone));
 }
 
 static void zone_free(struct pim_zone *zone)
@@ -253,6 +279,8 @@ enum pim_verdict pim_zone_judge(struct pim_zone *zone,
 				const struct pim_bootstrap_header *header)
 {
 	if (is_preferred(zone, *header)) {
+		pim_offers_clear(zone);
+		zone->caretaker_until = 0;
 		enter(zone,
 		      is_running(zone) ? PIM_ZONE_CANDIDATE
 				       : PIM_ZONE_ACCEPT_PREFERRED,
@@ -281,12 +309,17 @@ enum pim_verdict pim_zone_judge(struct pim_zone *zone,
 		       : PIM_VERDICT_FORWARD;
 }
 
-/* RFC 5059 3.3: the lowest priority lets the next candidate in at once. */
+/*
+ * RFC 5059 3.3: the lowest priority lets the next candidate in at once. Until
+ * one comes we keep the offers, since we may be back before anyone misses us.
+ */
 static void stand_down(struct pim_zone *zone)
 {
 	if (zone->state == PIM_ZONE_ELECTED) {
 		zone->current.priority = 0;
-		pim_bootstrap_originate(zone, true);
+		zone->caretaker_until = pim_now(zone->pim) +
+					pim_bootstrap_timeout(zone->pim);
+		pim_bootstrap_originate(zone, !is_gathering(zone));
 	}
 	if (zone->state == PIM_ZONE_CANDIDATE)
 		zone->state = PIM_ZONE_ACCEPT_PREFERRED;
@@ -353,8 +386,10 @@ void pim_bsr_configure(struct pim *pim, const struct pim_config *config)
 
 	pim_candidacies_set(pim, config->candidate_rps,
 			    config->candidate_rp_count);
-	frr_each (pim_zones, &pim->bsr.zones, zone)
+	frr_each (pim_zones, &pim->bsr.zones, zone) {
+		pim_offers_filter(zone);
 		set_candidacy(zone, config);
+	}
 	pim_bsr_review_soon(pim);
 }
 
