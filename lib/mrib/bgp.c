@@ -1,15 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
  * Copies BGP's multicast families. bgpd tells of no change, so each round asks
- * for the versions of its tables, and reads those that have a new one.
+ * for a summary of its tables, and reads those that seem to have changed.
  */
 #include <zebra.h>
+
+#include "jhash.h"
 
 #include "lib/base/mtype.h"
 #include "lib/io/bgpd.h"
 #include "lib/mrib/internal.h"
 
 #define ROUND_INTERVAL SECONDS(1)
+#define ROUNDS_PER_AUDIT 60
 #define REPLY_MAX (16 << 20)
 
 #define EXTERNAL_DISTANCE 20
@@ -18,7 +21,8 @@
 static struct family {
 	int af;
 	const char *word;
-	/* bgpd's summary of each VRF: the one last acted on, and the latest. */
+	/* bgpd's summary of each VRF: the last two acted on, and the latest. */
+	struct json_object *older;
 	struct json_object *known;
 	struct json_object *latest;
 } families[] = { { .af = AF_INET, .word = "ipv4" },
@@ -28,6 +32,7 @@ static void answered(const char *reply);
 
 static struct bgpd_link bgpd = { .reply_max = REPLY_MAX, .answered = answered };
 static struct timer next_round;
+static unsigned int rounds;
 
 /* What the question is about. Without a VRF, it is for the summary. */
 static struct family *family;
@@ -115,7 +120,49 @@ static int64_t version_in(const struct json_object *summary,
 	return version ? json_object_get_int64(version) : -1;
 }
 
-/* The next VRF, after the one last asked about, whose table has changed. */
+static struct json_object *peers_in(const struct json_object *summary,
+				    const struct live_vrf *vrf)
+{
+	struct json_object *peers =
+		reply_member(reply_member(summary, vrf->name), "peers");
+
+	return json_object_is_type(peers, json_type_object) ? peers : NULL;
+}
+
+/* Changes with the number of a neighbour's paths, and with its session. */
+static uint32_t digest_of(struct json_object *peers)
+{
+	uint32_t digest = 0;
+
+	if (!peers)
+		return 0;
+	json_object_object_foreach (peers, name, peer)
+		digest += jhash_2words(
+			json_object_get_int(reply_member(peer, "pfxRcd")),
+			json_object_get_int(
+				reply_member(peer, "connectionsDropped")),
+			jhash(name, strlen(name), 0));
+	return digest;
+}
+
+/*
+ * The version follows only the best paths. Others show in the neighbours'
+ * counts, but before bgpd has chosen among them, so we look again a round
+ * later. One that changes in place shows nowhere, and is left to an audit.
+ */
+static bool may_have_changed(const struct live_vrf *vrf)
+{
+	struct json_object *peers = peers_in(family->latest, vrf);
+
+	if (version_in(family->known, vrf) != version_in(family->latest, vrf))
+		return true;
+	return digest_of(peers) != digest_of(peers_in(family->known, vrf)) ||
+	       digest_of(peers) != digest_of(peers_in(family->older, vrf)) ||
+	       (rounds % ROUNDS_PER_AUDIT == 0 && peers &&
+		json_object_object_length(peers) > 1);
+}
+
+/* The next VRF, after the one last asked about, whose table is to be read. */
 static const struct live_vrf *next_changed(void)
 {
 	const struct live_vrf *last = *vrf_name ? live_vrf_named(vrf_name)
@@ -123,8 +170,7 @@ static const struct live_vrf *next_changed(void)
 	const struct live_vrf *vrf = last ? live_vrf_next(last)
 					  : live_vrf_default();
 
-	while (vrf && version_in(family->known, vrf) ==
-			      version_in(family->latest, vrf))
+	while (vrf && !may_have_changed(vrf))
 		vrf = live_vrf_next(vrf);
 	return vrf;
 }
@@ -138,6 +184,7 @@ static void ask_for_summary(void)
 
 static void begin_round(struct timer *timer)
 {
+	rounds++;
 	family = families;
 	ask_for_summary();
 }
@@ -152,7 +199,8 @@ static void proceed(void)
 			 vrf_name, family->word);
 		return;
 	}
-	json_object_put(family->known);
+	json_object_put(family->older);
+	family->older = family->known;
 	family->known = family->latest;
 	family->latest = NULL;
 	if (++family < families + array_size(families))
@@ -170,15 +218,16 @@ static void forget_all(void)
 			if (family->known || family->latest)
 				mrib_replace(vrf, family->af, ZEBRA_ROUTE_BGP,
 					     NULL, 0);
+		json_object_put(family->older);
 		json_object_put(family->known);
 		json_object_put(family->latest);
-		family->known = family->latest = NULL;
+		family->older = family->known = family->latest = NULL;
 	}
 }
 
 static void answered(const char *reply)
 {
-	/* A table that is too large counts as empty until its next version. */
+	/* A table that is too large counts as empty until it is next read. */
 	if (!reply && bgpd.overflowed && *vrf_name)
 		reply = "{}";
 	if (!reply) {

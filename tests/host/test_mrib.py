@@ -23,7 +23,8 @@ HOST = {4: "192.0.2.1/32", 6: "2001:db8:aa::1/128"}
 
 def bgp(number, *neighbors):
     lines = [f"router bgp {number}", " no bgp ebgp-requires-policy",
-             " no bgp network import-check"]
+             " no bgp network import-check",
+             " bgp bestpath as-path multipath-relax"]
     for neighbor in neighbors:
         kind = " interface" if neighbor.startswith("to-") else ""
         lines += [f" neighbor {neighbor}{kind} remote-as external",
@@ -38,9 +39,10 @@ def bgp(number, *neighbors):
 @pytest.fixture(scope="module")
 def net(namespaces):
     with Network(families=(4, 6)) as net:
-        r = net.router("r", bgp(1, "10.0.2.3", "to-c"),
+        r = net.router("r", bgp(1, "10.0.1.2", "10.0.2.3", "to-c"),
                        daemons=["pimd", "msdpd", "staticd", "bgpd"])
-        net.link(r, net.router("a"))
+        net.link(r, net.router("a", bgp(2, "10.0.1.1"),
+                               daemons=["pimd", "bgpd"]))
         net.link(r, net.router("b", bgp(3, "10.0.2.1"),
                                daemons=["pimd", "bgpd"]))
         net.link(r, net.router("c", bgp(4, "to-r"), daemons=["pimd", "bgpd"]))
@@ -145,6 +147,18 @@ def test_bgp_steers_until_it_withdraws(net, family, name):
     wait_for_way(net, family, name)
     announce(net[name], family, "no")
     wait_for_way(net, family, "a")
+
+
+def test_a_third_equal_path_comes_and_goes(net):
+    """Neither raises the version of bgpd's table."""
+    def wait_for_paths(count):
+        wait_for(f"{count} paths", lambda: count == len(net["r"].json(
+            "show ipv6 pim mrib json").get(PREFIX[6], [])))
+
+    for name, no, count in (("b", "", 1), ("c", "", 2), ("a", "", 3),
+                            ("a", "no", 2), ("c", "no", 1), ("b", "no", 0)):
+        announce(net[name], 6, no)
+        wait_for_paths(count)
 
 
 def test_a_link_local_next_hop_stays_on_its_link(net):
