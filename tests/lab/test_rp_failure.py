@@ -4,6 +4,8 @@
                      +- rp -+
     source - first --+------+-- last - viewer
 
+A third host, guest, is on a link of rp's.
+
 first is the BSR, the second candidate RP, and the other anycast RP. last stays
 on the shared tree, so nothing arrives without an RP. Neighbours never time out
 and Joins are not repeated, so no recovery can wait for either.
@@ -14,7 +16,7 @@ import time
 
 import pytest
 
-from netlab import (Capture, Network, Receiver, Sender, wait_for,
+from netlab import (FRR, Capture, Network, Receiver, Sender, wait_for,
                     wait_for_delivery)
 from netlab.node import family_of, socket_family
 from netlab.outside import debians_pimd
@@ -59,6 +61,7 @@ def net():
         first, rp, last = map(net.router, ("first", "rp", "last"))
         net.chain(net.host("source"), first, last, net.host("viewer"))
         net.chain(first, rp, last)
+        net.link(rp, net.host("guest"))
         net.enable_pim()
         for router in first, rp, last:
             router.config = router.config.replace(
@@ -145,8 +148,21 @@ def test_streams_outlive_their_rp(net, new_group):
         assert announcements(link, death, rp.address(family)) <= 5
 
 
-def test_rps_are_learnt_from_debians_pimd(net, group):
+def test_frr_joins_the_rp_that_our_bsr_announces(net, group):
     """It takes the place of the router that the last test has killed."""
+    rp = net["rp"]
+    rp.config = "".join(
+        f"interface {name}\n ip pim\n ip pim hello 1 30\n ip igmp\nexit\n"
+        for name in ("to-first", "to-guest"))
+    rp.switch_to(FRR)
+    wait_for("our RP set", lambda: net["first"].address() in rp.json(
+        "show ip pim rp-info json"))
+    ((sender, receiver),) = streams(net["source"], net["guest"], group)
+    wait_for_delivery(sender, receiver, count=3)
+
+
+def test_a_stream_comes_by_the_rp_that_debians_pimd_announces(net, group):
+    """It takes the same place, as BSR and as RP."""
     rp, last = net["rp"], net["last"]
     if rp.daemons["pimd"].process:
         rp.daemons["pimd"].stop()
@@ -160,3 +176,5 @@ def test_rps_are_learnt_from_debians_pimd(net, group):
             rp_of(router, group) == address
             for router in (net["first"], last)), timeout=90)
         assert last.json("show ip pim bsr json")["bsr"] == address
+        wait_for_streams(net, streams(net["source"], net["viewer"], group),
+                         "to-rp")
