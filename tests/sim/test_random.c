@@ -36,7 +36,7 @@ enum rp_kind {
 struct world {
 	enum rp_kind rp_kind;
 	/* By router. */
-	struct pim_candidate_bsr bsrs[SIM_MAX_ROUTERS];
+	struct pim_candidate_bsr bsrs[SIM_MAX_ROUTERS][2];
 	struct pim_candidate_rp rps[SIM_MAX_ROUTERS];
 	struct pim_anycast_rp members[SIM_MAX_ROUTERS];
 	struct sim *sim;
@@ -51,6 +51,8 @@ struct world {
 	int spt_never_percent;
 	/* Only some are, since the audit would repair what it overlooks. */
 	bool audited;
+	/* Every other candidate BSR also stands for a zone around G1. */
+	bool zoned;
 	char fault[160];
 };
 
@@ -171,23 +173,30 @@ static void add_flow(struct world *world)
 static void nominate(struct world *world, struct sim_router *router,
 		     bool wanted)
 {
+	struct pim_candidate_bsr *bsrs = world->bsrs[router->index];
 	int family = world->sim->family;
 	bool crashes = router->pim && chance(world, 40);
 
 	if (crashes)
 		sim_router_crash(router);
-	world->bsrs[router->index] = (struct pim_candidate_bsr){
+	bsrs[0] = (struct pim_candidate_bsr){
 		.address = router->address,
 		.priority = between(world, 0, 2),
 		.hash_mask_length = chance(world, 70) ? 8 * addr_size(family)
 						      : 0,
 	};
+	bsrs[1] = bsrs[0];
+	bsrs[1].scope = sim_prefix(world->groups[0], 0);
+	if (family == AF_INET6)
+		str2prefix("ff0e::/16", &bsrs[1].scope);
 	world->rps[router->index] = (struct pim_candidate_rp){
 		router->address, pim_all_groups(family), between(world, 0, 1)
 	};
-	router->config.candidate_bsrs = &world->bsrs[router->index];
+	router->config.candidate_bsrs = bsrs;
 	router->config.candidate_rps = &world->rps[router->index];
 	router->config.candidate_bsr_count = wanted || chance(world, 50);
+	if (world->zoned && router->index % 2)
+		router->config.candidate_bsr_count *= 2;
 	router->config.candidate_rp_count = wanted || chance(world, 50);
 	if (crashes)
 		sim_router_start(router);
@@ -591,6 +600,7 @@ static bool survives(int family, enum rp_kind rp_kind, uint64_t seed)
 	static const char *const names[] = { "random", "elected", "anycast" };
 	struct world world = {
 		.rp_kind = rp_kind,
+		.zoned = seed % 2,
 		.sim = sim_new(family, seed),
 		.rng = { 2 * seed + (family == AF_INET6) },
 	};
