@@ -290,8 +290,9 @@ static enum pim_error get_source_entry(struct pim_join_prune_cursor *cursor,
 		entry->tree = PIM_TREE_STAR_G;
 
 	/* 4.5.4: a Prune(*,G) need not name an RP. */
-	if (is_source(cursor->family, source.addr) ||
-	    (wildcard && !entry->join))
+	if (!is_source(cursor->family, source.addr))
+		entry->source = ADDR_ANY;
+	if (!addr_is_any(entry->source) || (wildcard && !entry->join))
 		entry->group = cursor->group;
 	return PIM_OK;
 }

@@ -221,6 +221,18 @@ static void entries_for_others_are_passed_over(void **state)
 	}
 }
 
+static void foreign_rp_of_a_prune_is_none(void **state)
+{
+	struct pim_join_prune_entry entry;
+
+	assert_int_equal(decode(AF_INET6, JOIN_PRUNE "0200 00 80" G6
+						     "0000 0001 0100 07 20" S4),
+			 PIM_OK);
+	assert_true(pim_next_entry(&message.join_prune.entries, &entry));
+	assert_int_equal(entry.tree, PIM_TREE_STAR_G);
+	assert_true(addr_is_any(entry.source));
+}
+
 static void each_fault_has_its_name(void **state)
 {
 	static const struct {
@@ -435,6 +447,7 @@ int main(void)
 		cmocka_unit_test(hello_may_have_unknown_options_and_padding),
 		cmocka_unit_test(trailing_bytes_are_ignored),
 		cmocka_unit_test(entries_for_others_are_passed_over),
+		cmocka_unit_test(foreign_rp_of_a_prune_is_none),
 		cmocka_unit_test(each_fault_has_its_name),
 		cmocka_unit_test(outer_header_must_suit_the_type),
 		cmocka_unit_test(any_flipped_bit_fails_the_checksum),
