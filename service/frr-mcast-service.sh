@@ -84,9 +84,19 @@ uses_multicast() {
 		service_routes_multicast
 }
 
+# missing_daemons ORDER: watchfrr reports success even if some did not start.
+missing_daemons() {
+	if mcast_enabled "$pimd" && ! daemon_status pimd && ! daemon_status pim6d; then
+		echo pimd
+	fi
+	if [[ $1 == restart ]] && mcast_enabled "$msdpd" && ! daemon_status msdpd; then
+		echo msdpd
+	fi
+}
+
 # order ORDER: reloads the service, in which frrcommon.sh carries it out.
 order() {
-	local unit=frr${FRR_PATHSPACE:+@$FRR_PATHSPACE} status output
+	local unit=frr${FRR_PATHSPACE:+@$FRR_PATHSPACE} status output line name
 
 	echo "$$ $1" >"$mcast_order_file" || return
 	output=$(mktemp) || return
@@ -96,13 +106,18 @@ order() {
 		"$frr/frrinit.sh" reload ${FRR_PATHSPACE:+"$FRR_PATHSPACE"}
 	fi </dev/null >"$output" 2>&1
 	status=$?
-	if mcast_enabled "$pimd" && ! daemon_status pimd && ! daemon_status pim6d; then
-		status=1
-	fi
 	if ((status)); then
 		cat "$output" >&2
 		warn "the multicast daemons of $unit did not restart; see FRR's log"
 	fi
+	tail -n +2 "$mcast_order_file" | while read -r line; do
+		warn "$line"
+	done
+	for name in $(missing_daemons "$1"); do
+		((status)) || cat "$output" >&2
+		warn "$name of $unit did not start; see FRR's log"
+		status=1
+	done
 	rm -f "$mcast_order_file" "$output"
 	return $status
 }
@@ -127,10 +142,14 @@ restart_instance() {
 		warn "$line"
 	done
 
-	if ! service_routes_multicast; then
-		a_daemon_runs || return 0
-		warn "the multicast daemons of $C_PATH run outside FRR's service; restart them yourself"
-		return 1
+	if ! daemon_status watchfrr; then
+		if a_daemon_runs; then
+			warn "the multicast daemons of $C_PATH run outside FRR's service; restart them yourself, and mind that MSDP needs msdpd"
+			return 1
+		fi
+		warn "FRR's service for $C_PATH is stopped; the multicast daemons will start with it"
+		[[ $command == link ]]
+		return
 	fi
 	if ! mcast_enabled "$pimd" && daemon_status pimd; then
 		warn "a pimd is running that the service would not start again; set pimd=yes in $C_PATH/daemons, then run frr-mcast-service restart"
@@ -226,6 +245,7 @@ esac
 
 ((EUID == 0)) || die "only root can change FRR's service"
 umask 022
+readonly command=$1
 case $1 in
 link | unlink) "$1" ;;
 *)

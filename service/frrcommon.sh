@@ -9,7 +9,8 @@ mcast_original=${BASH_SOURCE[0]%/*}/original
 # shellcheck source=/dev/null
 . "$mcast_original/frrcommon.sh"
 
-# frr-mcast-service writes "PID ORDER" here while it reloads the service.
+# frr-mcast-service writes "PID ORDER" here while it reloads the service, and
+# shows any lines that are added.
 mcast_order_file=${V_PATH%"$suffix"}-mcast.order
 
 mcast_enabled() {
@@ -20,6 +21,23 @@ mcast_read_order() {
 	local pid order
 	[[ -e $mcast_order_file ]] && read -r pid order <"$mcast_order_file" &&
 		[[ -d /proc/$pid ]] && echo "$order"
+}
+
+# Under systemd, frr-mcast-service does not see what the service prints.
+mcast_warn() {
+	log_warning_msg "$1"
+	[[ ! $mcast_order ]] || echo "$1" >>"$mcast_order_file"
+}
+
+# Whether the running watchfrr was started for FRR's pimd, and so has no msdpd.
+mcast_change_is_pending() {
+	local process
+
+	daemon_status watchfrr || return
+	process=/proc/$(<"$V_PATH/watchfrr.pid")
+	grep -qszxE 'pim6?d' "$process/cmdline" || return
+	grep -qszx FRR_MCAST_WATCHED=yes "$process/environ"
+	(($? == 1))
 }
 
 # FRR's pimd speaks MSDP, so whoever runs it gets msdpd unless they say no.
@@ -70,10 +88,17 @@ mcast_stop_daemons() {
 }
 
 # A daemon that hangs must still be stopped before watchfrr's patience ends.
+# Not for ospfd or ospf6d: they cannot prepare once zebra is dead.
 mcast_prepare() {
+	local answer
+
 	[[ $1 == pimd || $1 == msdpd ]] && daemon_status "$1" || return 0
+	# vtysh's status is 0 after a mere warning.
 	# shellcheck disable=SC2086 # nsopt is two words or none
-	timeout 10 "$VTYSH" $nsopt -d "$1" -c 'graceful-restart prepare' >/dev/null
+	answer=$(timeout 10 "$VTYSH" $nsopt -d "$1" -c 'graceful-restart prepare' 2>&1) &&
+		[[ $answer != *"cannot restart gracefully"* ]] && return
+	answer=${answer##*cannot restart gracefully: }
+	mcast_warn "the restart of $1 is not graceful, and may interrupt multicast: ${answer:-it does not answer}"
 }
 
 # After a crash, this process goes on holding the kernel's entries.  Its pid
@@ -83,6 +108,24 @@ mcast_stop_keeper() {
 		[[ $(<"/proc/$(<"$V_PATH/mroute-keeper.pid")/comm") == mroute-keeper ]]; then
 		frr_daemon_stop mroute-keeper
 	fi
+}
+
+# systemd is about to kill what is left in the unit's cgroup.  A keeper is left
+# only if pimd was prepared; it gets a scope of its own, which ends with it.
+mcast_spare_keeper() {
+	local pid
+
+	[[ $INVOCATION_ID && -d /run/systemd/system ]] &&
+		daemon_status mroute-keeper || return 0
+	pid=$(<"$V_PATH/mroute-keeper.pid")
+	[[ $(<"/proc/$pid/cgroup") == "$(</proc/$$/cgroup)" ]] || return 0
+	# Read from standard input, where systemd-run expands no variables.
+	systemd-run --quiet --scope --collect --property=Delegate=yes \
+		--description="Multicast forwarding while FRR restarts" \
+		sh -s "$pid" <<-'END' && return
+			echo "$1" >"/sys/fs/cgroup$(sed -n 's/^0:://p' /proc/self/cgroup)/cgroup.procs"
+		END
+	mcast_warn "mroute-keeper cannot leave the service's cgroup, so multicast stops"
 }
 
 # FRR's two functions stay at hand, as frr_daemon_start and frr_daemon_stop.
@@ -95,7 +138,10 @@ daemon_stop() {
 	elif [[ $1 == pimd ]] && ! daemon_status pimd; then
 		mcast_stop_keeper
 	fi
-	frr_daemon_stop "$@"
+	frr_daemon_stop "$@" || return
+	if [[ $1 == pimd && $mcast_service_ends ]]; then
+		mcast_spare_keeper
+	fi
 }
 
 # Daemons are replaced while no watchfrr runs, so none is started twice.  The
@@ -120,16 +166,24 @@ daemon_start() {
 
 	if [[ $1 == watchfrr ]]; then
 		mcast_before_watchfrr
-	elif [[ $mcast_order == leave && ${!#} == pimd ]]; then
+		local -x FRR_MCAST_WATCHED=$mcast_ours
+	elif [[ ! $mcast_ours && ${!#} == pimd ]]; then
 		D_PATH=$mcast_original
+		[[ $mcast_order ]] ||
+			log_warning_msg "starting FRR's own pimd again; frr-mcast-service restart replaces it"
 	fi
 	frr_daemon_start "$@"
 }
 
 mcast_order=$(mcast_read_order)
 mcast_graceful=
+mcast_service_ends=
+mcast_ours=yes
 
-if [[ $mcast_order == leave ]]; then
+# A crash must not make half of a change that was put off.
+if [[ $mcast_order == leave ]] ||
+	{ [[ ${0##*/} == watchfrr.sh ]] && mcast_change_is_pending; }; then
+	mcast_ours=
 	VTYSH=$mcast_original/vtysh
 else
 	mcast_choose_daemons
@@ -138,7 +192,10 @@ fi
 case ${0##*/}:$1 in
 watchfrr.sh:restart)
 	# When zebra dies, watchfrr restarts every daemon.
-	mcast_graceful=yes
+	mcast_graceful=$mcast_ours
+	;;
+frrinit.sh:stop)
+	mcast_service_ends=yes
 	;;
 *:reload)
 	# An order only wants a new watchfrr.  frr-reload.py would also undo

@@ -8,6 +8,8 @@ from debian_root import SLOW, Root, product, with_build_tools, with_frr
 from netlab import CommandError, wait_for
 
 FRRINIT = "/usr/lib/frr/frrinit.sh"
+# The service's.  After "make install", ours comes first in PATH, linked or not.
+VTYSH = "/usr/bin/vtysh"
 
 
 class FrrHost(Root):
@@ -37,10 +39,9 @@ class FrrHost(Root):
         return b"frr-mcast-pim" in program.read_bytes()
 
     def vtysh(self, *commands):
-        return self.run("vtysh" + "".join(f" -c '{line}'"
-                                          for line in commands))
+        return self.run(VTYSH + "".join(f" -c '{line}'" for line in commands))
 
-    def wait_for_config(self, *lines, vtysh="vtysh"):
+    def wait_for_config(self, *lines, vtysh=VTYSH):
         """The service loads it after it has reported success."""
         def loaded():
             try:

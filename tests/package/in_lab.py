@@ -125,6 +125,31 @@ def test_upgrade_and_crash_lose_nothing(tmp_path):
         assert not scene.net["router"].kernel_routes()
 
 
+def test_a_prepared_restart_of_the_service_loses_nothing(tmp_path):
+    with scene_with(ForPackage, tmp_path) as scene:
+        host, router = scene.host, scene.net["router"]
+        host.install()
+        host.enable(pimd="yes")
+        host.run("systemctl start frr")
+        scene.add_stream()
+
+        pimd = host.pid("pimd")
+        with scene.losing_nothing():
+            host.vtysh("graceful-restart prepare")
+            host.run("systemctl restart frr")
+        assert host.pid("pimd") != pimd
+        assert scene.is_in_service("mroute-keeper")
+        wait_for("the last keeper's scope to end", lambda: not host.run(
+            "systemctl list-units --all --no-legend 'run-*.scope'"))
+
+        # The refusal has to come back from within the unit.
+        host.vtysh("configure", "graceful-restart pim disable")
+        assert "switched off" in host.run("frr-mcast-service restart")
+
+        host.run("systemctl stop frr")
+        assert not router.kernel_interfaces() and not router.kernel_routes()
+
+
 def test_make_install_routes_and_reloads(tmp_path):
     with scene_with(AfterMakeInstall, tmp_path) as scene:
         scene.host.install()

@@ -9,7 +9,7 @@ import shutil
 import pytest
 
 from debian_root import product
-from frr_host import FRRINIT, AfterMakeInstall, ForPackage
+from frr_host import FRRINIT, VTYSH, AfterMakeInstall, ForPackage
 from netlab import CommandError, wait_for
 
 RP = "ip pim rp 192.0.2.1 224.0.0.0/4"
@@ -26,6 +26,9 @@ router ospf
  network 192.0.2.0/24 area 0
 exit
 """
+
+# watchfrr counts its first start as a restart, and would wait a minute.
+EAGER = "--min-restart-interval 1 --max-restart-interval 1"
 
 either_way = pytest.mark.parametrize("host", [ForPackage, AfterMakeInstall],
                                      indirect=True)
@@ -215,12 +218,85 @@ def test_policy_defers_the_change_to_the_next_reload(host):
     assert host.runs_our_pimd() and host.msdp_peers() == {"192.0.2.2"}
 
 
+@pytest.mark.parametrize("victim", ["pimd", "zebra"])
+def test_a_crash_does_not_make_half_of_a_deferred_change(host, victim):
+    start(host, pimd="yes", watchfrr_options=EAGER)
+    host.wait_for_config(RP, PEER)
+    old = host.pid("pimd")
+    with host.services_forbidden():
+        host.install()
+
+    host.run(f"kill -KILL {host.pid(victim)}")
+    host.wait_for_restart("pimd", old)
+    assert not host.runs_our_pimd() and not host.pid("msdpd")
+    host.wait_for_config(RP, PEER)
+    host.vtysh("write memory")
+    assert PEER in (host / "etc/frr/frr.conf").read_text()
+
+    assert host.run("frr-mcast-service restart") == ""
+    host.wait_for_config(RP, PEER)
+    assert host.runs_our_pimd() and host.msdp_peers() == {"192.0.2.2"}
+
+
+def test_an_upgrade_says_why_it_is_not_graceful(host):
+    host.install()
+    start(host, pimd="yes")
+    host.wait_for_config(RP, PEER)
+    host.vtysh("configure", "graceful-restart pim disable")
+    old = host.pid("pimd")
+    assert ("restart of pimd is not graceful, and may interrupt multicast: "
+            "graceful restart is switched off") in host.install()
+    assert host.pid("pimd") not in (None, old)
+
+
+@pytest.mark.parametrize("daemon", ["pimd", "msdpd"])
+def test_a_restart_fails_if_a_daemon_does_not_start(host, daemon):
+    host.install()
+    start(host, pimd="yes")
+    host.wait_for_config(RP, PEER)
+    host.enable(**{f"{daemon}_options": "--no-such-option"})
+    with pytest.raises(CommandError, match=f" {daemon} of frr did not start"):
+        host.run("frr-mcast-service restart")
+
+
+@either_way
+def test_a_restart_leaves_a_stopped_service_stopped(host):
+    host.enable(pimd="yes")
+    assert "is stopped" in host.install()
+    with pytest.raises(CommandError, match="is stopped"):
+        host.run("frr-mcast-service restart")
+    assert not host.pid("watchfrr") and not host.pid("pimd")
+
+
+def test_ospfd_cannot_prepare_without_zebra(host):
+    """Which is why the service does not ask it to."""
+    lines = " capability opaque\n graceful-restart\n"
+    host.write("etc/frr/frr.conf", "log file /run/frr/log\n" + CONFIG.replace(
+        "router ospf\n", f"router ospf\n{lines}"))
+    host.install()
+    start(host, ospfd="yes", watchfrr_options="--interval 3600")
+    host.wait_for_config("capability opaque")
+    zebra = host.pid("zebra")
+    host.run(f"kill -KILL {zebra}")
+    wait_for("zebra to end", lambda: not (host / f"proc/{zebra}").exists())
+    host.vtysh("graceful-restart prepare ip ospf")
+    wait_for("ospfd to refuse", lambda: "restart: not connected to zebra"
+             in (host / "run/frr/log").read_text())
+
+
 def test_a_pimd_started_by_hand_is_left_running(host):
     start(host)
     host.run("/usr/lib/frr/pimd -d")
     old = host.pid("pimd")
     assert "set pimd=yes" in host.install()
     assert old and host.pid("pimd") == old
+
+    host.run(f"kill {old}")
+    wait_for("pimd to end", lambda: not host.pid("pimd"))
+    host.enable(pimd="yes")
+    assert host.run("frr-mcast-service restart") == ""
+    host.wait_for_config(RP, PEER)
+    assert host.runs_our_pimd() and host.msdp_peers() == {"192.0.2.2"}
 
 
 def test_daemons_outside_the_service_are_named(host):
@@ -250,7 +326,7 @@ def test_pathspace(host):
     host.run(f"{FRRINIT} start blue")
     for change, ours in (host.install, True), (host.remove, False):
         assert "frr-mcast:" not in change()
-        host.wait_for_config(RP, PEER, vtysh="vtysh -N blue")
+        host.wait_for_config(RP, PEER, vtysh=f"{VTYSH} -N blue")
         assert host.runs_our_pimd("blue/pimd") == ours
     assert not host.pid("watchfrr")
 
