@@ -8,7 +8,7 @@ from debian_root import SLOW, Root, product, with_build_tools, with_frr
 from netlab import CommandError, wait_for
 
 FRRINIT = "/usr/lib/frr/frrinit.sh"
-# The service's.  After "make install", ours comes first in PATH, linked or not.
+# After "make install", ours comes first in PATH even if it is not linked.
 VTYSH = "/usr/bin/vtysh"
 
 
