@@ -8,10 +8,14 @@ both pimd and msdpd on the router.
 """
 
 import contextlib
+import subprocess
 
 from debian_root import SLOW
 from frr_host import AfterMakeInstall, ForPackage
 from netlab import FRR, Network, Receiver, Sender, wait_for, wait_for_delivery
+
+# The lab has no static routes to these addresses.
+OSPF_ONLY = "198.51.100."
 
 
 def configure(router, peer):
@@ -21,6 +25,42 @@ def configure(router, peer):
     for name in router.interfaces:
         router.config += (f"interface {name}\n ip pim\n ip pim hello 1 100\n"
                           " ip igmp\nexit\n")
+
+
+def add_ospf(router, peer):
+    router.config += f"""\
+interface lo
+ ip address {OSPF_ONLY}{router.number}/32
+ ip ospf area 0
+exit
+interface {router[peer].name}
+ ip ospf area 0
+ ip ospf network point-to-point
+ ip ospf hello-interval 1
+ ip ospf dead-interval 300
+exit
+router ospf
+ ospf router-id {router.address()}
+ capability opaque
+ graceful-restart
+ graceful-restart helper enable
+exit
+"""
+
+
+@contextlib.contextmanager
+def keeping_ospf_routes(*routers):
+    monitors = []
+    for router in routers:
+        wait_for(f"{router}'s route from OSPF", lambda: OSPF_ONLY in router.ip(
+            "route show proto ospf"), SLOW)
+        with router.entered():
+            monitors.append(subprocess.Popen(
+                ["ip", "monitor", "route"], stdout=subprocess.PIPE, text=True))
+    yield
+    for router, monitor in zip(routers, monitors):
+        monitor.terminate()
+        assert f"Deleted {OSPF_ONLY}" not in monitor.communicate()[0], router
 
 
 class Scene:
@@ -51,12 +91,17 @@ class Scene:
 
 
 @contextlib.contextmanager
-def scene_with(kind, folder):
+def scene_with(kind, folder, ospf=False):
     with Network() as net:
-        far, router = net.router("far", suite=FRR), net.router("router")
+        far = net.router("far", suite=FRR,
+                         daemons=["pimd", "ospfd"] if ospf else ["pimd"])
+        router = net.router("router")
         net.chain(net.host("source"), far, router, net.host("viewer"))
         configure(router, far)
         configure(far, router)
+        if ospf:
+            add_ospf(router, far)
+            add_ospf(far, router)
         # It has the lower address, so it is the one that connects.
         far.config = "ip msdp timers 30 75 1\n" + far.config
         net.build()
@@ -126,17 +171,21 @@ def test_upgrade_and_crash_lose_nothing(tmp_path):
 
 
 def test_a_prepared_restart_of_the_service_loses_nothing(tmp_path):
-    with scene_with(ForPackage, tmp_path) as scene:
+    with scene_with(ForPackage, tmp_path, ospf=True) as scene:
         host, router = scene.host, scene.net["router"]
         host.install()
-        host.enable(pimd="yes")
+        host.enable(pimd="yes", ospfd="yes", zebra_options="-K 60 --retain")
         host.run("systemctl start frr")
         scene.add_stream()
 
         pimd = host.pid("pimd")
-        with scene.losing_nothing():
-            host.vtysh("graceful-restart prepare")
+        with (keeping_ospf_routes(router, scene.net["far"]),
+              scene.losing_nothing()):
+            host.vtysh("graceful-restart prepare ip ospf",
+                       "graceful-restart prepare")
             host.run("systemctl restart frr")
+            wait_for("ospfd's route to return", lambda: "O>*" in host.vtysh(
+                "show ip route ospf"), SLOW)
         assert host.pid("pimd") != pimd
         assert scene.is_in_service("mroute-keeper")
         wait_for("the last keeper's scope to end", lambda: not host.run(
