@@ -93,10 +93,9 @@ mcast_prepare() {
 	local answer
 
 	[[ $1 == pimd || $1 == msdpd ]] && daemon_status "$1" || return 0
-	# vtysh's status is 0 after a mere warning.
 	# shellcheck disable=SC2086 # nsopt is two words or none
 	answer=$(timeout 10 "$VTYSH" $nsopt -d "$1" -c 'graceful-restart prepare' 2>&1) &&
-		[[ $answer != *"cannot restart gracefully"* ]] && return
+		return
 	answer=${answer##*cannot restart gracefully: }
 	mcast_warn "the restart of $1 is not graceful, and may interrupt multicast: ${answer:-it does not answer}"
 }

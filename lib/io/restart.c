@@ -26,7 +26,8 @@ DEFUN(graceful_restart_prepare, graceful_restart_prepare_cmd,
 	if (obstacle) {
 		vty_out(vty, "%% %s cannot restart gracefully: %s\n",
 			program->name, obstacle);
-		return CMD_WARNING;
+		/* After a mere CMD_WARNING, vtysh would exit with 0. */
+		return CMD_WARNING_CONFIG_FAILED;
 	}
 	prepared_until = timer_now(loop_timers()) + PREPARED_TIME;
 	zlog_notice("Prepared for a graceful restart");

@@ -135,7 +135,7 @@ def test_switched_off_nothing_outlives_a_crash(net, pimd):
     assert enabled() == [False, True]
     net["r"].tune("no ipv6 pim graceful-restart enable")
     with pytest.raises(CommandError, match="switched off"):
-        pimd.command(PREPARE)
+        net["r"].vtysh(PREPARE)
     pimd.crash()
     wait_for("the keeper to end", lambda: not pimd.keeper())
 
