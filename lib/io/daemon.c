@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
+#include <malloc.h>
+
 #include <lib/command.h>
 #include <lib/libfrr.h>
 #include <lib/sigevent.h>
@@ -187,6 +189,8 @@ static void read_options(int argc, char **argv)
 
 void daemon_main(const struct daemon *daemon, int argc, char **argv)
 {
+	/* Or glibc merges all that many turns have freed in a single one. */
+	mallopt(M_MXFAST, 0);
 	self = daemon;
 	describe(daemon);
 	read_options(argc, argv);
