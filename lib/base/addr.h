@@ -44,11 +44,11 @@ static inline bool addr_equal(struct addr a, struct addr b)
 /* Numeric order, as every election and tie-break in the RFCs wants. */
 static inline int addr_compare(struct addr a, struct addr b)
 {
-	int half = a.halves[0] == b.halves[0];
-	uint64_t left = be64toh(a.halves[half]);
-	uint64_t right = be64toh(b.halves[half]);
-
-	return (left > right) - (left < right);
+	if (a.halves[0] != b.halves[0])
+		return be64toh(a.halves[0]) < be64toh(b.halves[0]) ? -1 : 1;
+	if (a.halves[1] != b.halves[1])
+		return be64toh(a.halves[1]) < be64toh(b.halves[1]) ? -1 : 1;
+	return 0;
 }
 
 static inline bool addr_is_v4(struct addr addr)

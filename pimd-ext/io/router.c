@@ -295,11 +295,16 @@ void router_configure_pim(struct router *router,
 			  const struct pim_config *config,
 			  const struct port_pim_config *ports, size_t count)
 {
+	/* A policy's rules can change in place; the default range cannot. */
+	bool ssm_may_change = config->ssm_range ||
+			      router->pim->config.ssm_range;
 	struct port *port;
 
 	pim_configure(router->pim, config);
 	apply_settings(router);
-	membership_ssm_changed(membership_io_engine(router->membership));
+	if (ssm_may_change)
+		membership_ssm_changed(
+			membership_io_engine(router->membership));
 
 	frr_each (ports, &router->ports, port) {
 		port->has_pim_settings = false;

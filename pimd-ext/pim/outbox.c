@@ -55,8 +55,8 @@ static int compare_neighbors(const struct pim_outbox_item *a,
 		       ?: addr_compare(a->upstream, b->upstream);
 }
 
-static int compare_groups(const struct pim_outbox_item *a,
-			  const struct pim_outbox_item *b)
+static inline int compare_groups(const struct pim_outbox_item *a,
+				 const struct pim_outbox_item *b)
 {
 	return compare_neighbors(a, b)
 		       ?: addr_compare(a->entry.group, b->entry.group);
