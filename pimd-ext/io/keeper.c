@@ -98,6 +98,21 @@ static void process_died(struct watch *watch)
 	timer_start(loop_timers(), &keeper.renewal, SECONDS(1), renew);
 }
 
+/* A signal waits for the child's own handlers, or libfrr's would swallow it. */
+static pid_t fork_keeper(void)
+{
+	sigset_t all, before;
+	pid_t pid;
+
+	sigfillset(&all);
+	pthread_sigmask(SIG_SETMASK, &all, &before);
+	pid = _Fork();
+	if (!pid)
+		keeper_run(&keeper.setup);
+	pthread_sigmask(SIG_SETMASK, &before, NULL);
+	return pid;
+}
+
 static bool spawn(void)
 {
 	int ends[2];
@@ -109,9 +124,7 @@ static bool spawn(void)
 	    socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends))
 		return false;
 	keeper.setup.lifeline = ends[1];
-	pid = _Fork();
-	if (!pid)
-		keeper_run(&keeper.setup);
+	pid = fork_keeper();
 	socket_abandon(ends[1]);
 	if (pid < 0) {
 		socket_abandon(ends[0]);

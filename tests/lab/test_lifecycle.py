@@ -199,6 +199,8 @@ def test_stop_says_goodbye_and_leaves_the_kernel_clean(net, new_group):
 
     # After a crash, ending the keeper does the same to the kernel.
     router.start()
+    # Its turn comes after any change of keeper, during which there are two.
+    pimd.command("show version")
     pimd.crash()
     assert router.kernel_interfaces()
     pimd.end_keeper()
