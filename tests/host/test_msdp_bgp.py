@@ -119,6 +119,15 @@ def test_the_route_names_the_peer(net, sessions, rp, winner, rule):
 ], ids=["static", "urib-only"])
 def test_the_multicast_rib_has_its_say(net, sessions, line, rp, winner, rule):
     configure(net["relay"], line)
+    groups = (f"239.2.{n >> 8}.{n & 255}" for n in range(1 << 16))
+
+    def has_effect():
+        """A route's gateway is looked up after the command has returned."""
+        sessions[EBGP].announce([next(groups)], rp=rp)
+        rejected = net["relay"].json("show ip msdp rejected-sa json")
+        return any(sa["rpfRule"] == rule for sa in rejected.get(EBGP, []))
+
+    wait_for("the line to take effect", has_effect)
     assert_believed(net["relay"], sessions, rp, "239.1.1.1", winner, rule)
     configure(net["relay"], f"no {line}")
 
