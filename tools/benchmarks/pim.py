@@ -189,7 +189,7 @@ def bench_members(bench: Bench) -> None:
     bench.ahead("32,000 memberships", ours["time"], "s", frr.get("time"), 100)
     _note_costs(bench, ours)
     bench.ahead("Memory per membership and its route", ours["memory"] / SIZE,
-                "B", frr["memory"] / SIZE if frr else None, None)
+                "B", frr["memory"] / SIZE if frr else None, 4)
 
 
 def bench_growth(bench: Bench) -> None:
