@@ -189,7 +189,7 @@ static void read_options(int argc, char **argv)
 
 void daemon_main(const struct daemon *daemon, int argc, char **argv)
 {
-	/* Or glibc merges all that many turns have freed in a single one. */
+	/* Fastbins put off merging freed chunks, and then stall one turn. */
 	mallopt(M_MXFAST, 0);
 	self = daemon;
 	describe(daemon);

@@ -129,13 +129,14 @@ static void ask_again(struct timer *timer)
 void routes_track_all(void)
 {
 	struct tracked_route *tracked;
+	bool any_known = false;
 
 	frr_each (tracked_routes, &all_tracked, tracked) {
 		zebra_track(tracked->vrf, tracked->address, true);
-		if (tracked->answered)
-			timer_start(loop_timers(), &refill, REFILL_TIME,
-				    ask_again);
+		any_known |= tracked->answered;
 	}
+	if (any_known)
+		timer_start(loop_timers(), &refill, REFILL_TIME, ask_again);
 }
 
 void routes_interface_changed(const struct interface *ifp)

@@ -164,12 +164,10 @@ static void touch_users(struct pim_rpf *rpf)
 
 void pim_rpfs_resolve(struct pim *pim)
 {
-	struct pim_rpf *rpf;
-
-	pim->rpfs_stale = pim->resolving = false;
-	frr_each (pim_rpfs, &pim->rpfs, rpf)
-		if (resolve(rpf))
-			touch_users(rpf);
+	pim->resolving = false;
+	do
+		pim_rpfs_resolve_some(pim);
+	while (pim->resolving);
 }
 
 /* A walk that is asked for meanwhile follows this one, so that both end. */
