@@ -6,7 +6,6 @@
 #include "pimd-ext/io/keeper_process.h"
 
 #include <sys/mman.h>
-#include <sys/un.h>
 #include <sys/wait.h>
 
 #include <lib/libfrr.h>
@@ -17,14 +16,9 @@
 
 DEFINE_MTYPE_STATIC(MCAST, HELD_SOCKET, "Socket held by the keeper");
 
-#define SOCKET_NAME "\0frr-mcast-keeper"
 #define RETRY_INTERVAL SECONDS(5)
 /* The next pimd needs descriptors for them, beside its own. */
 #define MAX_MEMBERSHIP_SOCKETS 256
-
-static const struct sockaddr_un address = { AF_UNIX, SOCKET_NAME };
-static const socklen_t address_size = offsetof(struct sockaddr_un, sun_path) +
-				      sizeof(SOCKET_NAME) - 1;
 
 static struct {
 	struct keeper_setup setup;
@@ -41,20 +35,18 @@ static struct {
 	bool failure_logged;
 } keeper;
 
-static int new_socket(int flags)
+/* A keeper that was killed has left its file behind. */
+static void take_private_name(void)
 {
-	return socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | flags, 0);
-}
+	const char *name = keeper.setup.private_name;
 
-static int listen_for_successor(void)
-{
-	int fd = new_socket(SOCK_NONBLOCK);
-
-	if (fd < 0 ||
-	    bind(fd, (const struct sockaddr *)&address, address_size) ||
-	    listen(fd, SOMAXCONN))
-		return socket_abandon(fd);
-	return fd;
+	unlink(name);
+	keeper.setup.listener = keeper_listen(name);
+	if (keeper.setup.listener < 0)
+		zlog_warn(
+			"Cannot listen on %s, so a restart depends on " KEEPER_PUBLIC_NAME
+			", which any user can take: %s",
+			name, safe_strerror(errno));
 }
 
 static void end_process(void)
@@ -119,9 +111,8 @@ static bool spawn(void)
 	pid_t pid;
 
 	if (keeper.setup.listener < 0)
-		keeper.setup.listener = listen_for_successor();
-	if (keeper.setup.listener < 0 ||
-	    socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends))
+		take_private_name();
+	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends))
 		return false;
 	keeper.setup.lifeline = ends[1];
 	pid = fork_keeper();
@@ -144,12 +135,9 @@ static void renew(struct timer *timer)
 	bool failed = !spawn();
 
 	if (failed && !keeper.failure_logged)
-		zlog_warn(
-			"Cannot start " KEEPER_NAME
-			", so a restart would interrupt forwarding: %s",
-			errno == EADDRINUSE
-				? "another process has the socket @frr-mcast-keeper"
-				: safe_strerror(errno));
+		zlog_warn("Cannot start " KEEPER_NAME
+			  ", so a restart would interrupt forwarding: %s",
+			  safe_strerror(errno));
 	keeper.failure_logged = failed;
 	timer_start_at(loop_timers(), timer,
 		       failed ? timer_now(loop_timers()) + RETRY_INTERVAL
@@ -293,13 +281,15 @@ static ssize_t receive(int connection, struct keeper_note *note, int *fd)
 	return length;
 }
 
-/* Returns the listening socket, or -1 if the keeper serves a living pimd. */
-static int inherit(int connection)
+/* Returns its listener; or -1 if no keeper is there, or its pimd lives. */
+static int inherit_from(const char *name)
 {
+	int connection = keeper_connect(name), fd;
 	struct keeper_note note;
 	uint32_t longest = 0;
-	int fd;
 
+	if (connection < 0)
+		return -1;
 	while (receive(connection, &note, &fd) > 1) {
 		if (fd >= 0 && !hold(fd, &note, true))
 			socket_abandon(fd);
@@ -307,26 +297,31 @@ static int inherit(int connection)
 	}
 	timer_start(loop_timers(), &keeper.inheritance_end, SECONDS(longest),
 		    drop_inherited);
+	keeper.predecessor = fd < 0 ? socket_abandon(connection) : connection;
 	return fd;
+}
+
+/* The kernel's tables belong to the network namespace; a folder does not. */
+static void name_files(struct keeper_setup *setup)
+{
+	struct stat namespace = {};
+
+	(void)stat("/proc/self/ns/net", &namespace);
+	snprintfrr(setup->private_name, sizeof(setup->private_name),
+		   "%s/" KEEPER_NAME ".%ju", frr_vtydir,
+		   (uintmax_t) namespace.st_ino);
+	snprintfrr(setup->pid_file, sizeof(setup->pid_file),
+		   "%s/" KEEPER_NAME ".pid", frr_vtydir);
 }
 
 void keeper_start(void)
 {
-	int connection = new_socket(SOCK_NONBLOCK);
-
 	held_sockets_init(&keeper.setup.sockets);
-	snprintfrr(keeper.setup.pid_file, sizeof(keeper.setup.pid_file),
-		   "%s/" KEEPER_NAME ".pid", frr_vtydir);
-	keeper.setup.listener = -1;
-
-	/* It blocks only once we know who is there. */
-	if (!connect(connection, (const struct sockaddr *)&address,
-		     address_size) &&
-	    keeper_may_talk_to(connection) && !fcntl(connection, F_SETFL, 0))
-		keeper.setup.listener = inherit(connection);
-	keeper.predecessor = keeper.setup.listener < 0
-				     ? socket_abandon(connection)
-				     : connection;
+	name_files(&keeper.setup);
+	keeper.predecessor = -1;
+	keeper.setup.listener = inherit_from(keeper.setup.private_name);
+	if (keeper.setup.listener < 0)
+		socket_abandon(inherit_from(KEEPER_PUBLIC_NAME));
 	/* Before the adopted entries would become part of its memory. */
 	if (keeper.predecessor >= 0)
 		renew(&keeper.renewal);
@@ -334,8 +329,10 @@ void keeper_start(void)
 
 void keeper_stop(void)
 {
-	if (keeper.setup.listener >= 0)
+	if (keeper.pid || keeper.setup.listener >= 0) {
+		unlink(keeper.setup.private_name);
 		unlink(keeper.setup.pid_file);
+	}
 	end_process();
 	dismiss_predecessor();
 	drop_inherited(&keeper.inheritance_end);

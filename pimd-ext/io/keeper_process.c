@@ -9,16 +9,19 @@
 #include <poll.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
+#include <sys/un.h>
 
 #include "lib/io/loop.h"
+#include "pimd-ext/io/sockets.h"
 
 #define PATIENCE_SECONDS 30
 
-static const char *pid_file;
+static const struct keeper_setup *own_setup;
 
 static _Noreturn void give_up(int signal_number)
 {
-	unlink(pid_file);
+	unlink(own_setup->private_name);
+	unlink(own_setup->pid_file);
 	_exit(EXIT_SUCCESS);
 }
 
@@ -101,7 +104,8 @@ static void close_the_rest(struct keeper_setup *setup)
 	}
 }
 
-bool keeper_may_talk_to(int connection)
+/* Whether the peer runs as our user. Bounds the time that it can hold us up. */
+static bool may_talk_to(int connection)
 {
 	struct timeval patience = { .tv_sec = PATIENCE_SECONDS };
 	struct ucred peer;
@@ -113,6 +117,51 @@ bool keeper_may_talk_to(int connection)
 			   sizeof(patience)) &&
 	       !setsockopt(connection, SOL_SOCKET, SO_RCVTIMEO, &patience,
 			   sizeof(patience));
+}
+
+/* Returns a socket to bind or connect to @address, or -1. */
+static int socket_for(const char *name, struct sockaddr_un *address,
+		      socklen_t *size)
+{
+	size_t length;
+
+	*address = (struct sockaddr_un){ .sun_family = AF_UNIX };
+	length = strlcpy(address->sun_path, name, sizeof(address->sun_path));
+	if (length >= sizeof(address->sun_path)) {
+		errno = ENAMETOOLONG;
+		return -1;
+	}
+	if (*name == '@')
+		address->sun_path[0] = '\0';
+	*size = offsetof(struct sockaddr_un, sun_path) + length;
+	return socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK,
+		      0);
+}
+
+int keeper_listen(const char *name)
+{
+	struct sockaddr_un address;
+	socklen_t size;
+	int fd = socket_for(name, &address, &size);
+
+	if (fd < 0 || fchmod(fd, S_IRUSR | S_IWUSR) ||
+	    bind(fd, (struct sockaddr *)&address, size) ||
+	    listen(fd, SOMAXCONN))
+		return socket_abandon(fd);
+	return fd;
+}
+
+int keeper_connect(const char *name)
+{
+	struct sockaddr_un address;
+	socklen_t size;
+	int fd = socket_for(name, &address, &size);
+
+	/* It blocks only once we know who is there. */
+	if (fd < 0 || connect(fd, (struct sockaddr *)&address, size) ||
+	    !may_talk_to(fd) || fcntl(fd, F_SETFL, 0))
+		return socket_abandon(fd);
+	return fd;
 }
 
 static bool pass(int connection, int fd, const void *bytes, size_t length)
@@ -131,7 +180,7 @@ static bool pass(int connection, int fd, const void *bytes, size_t length)
 }
 
 /* Returns whether the new pimd has taken over. It may fail to start. */
-static bool hand_over(struct keeper_setup *setup, int connection)
+static bool hand_over(struct keeper_setup *setup, int listener, int connection)
 {
 	static const struct keeper_note memberships = { .family = AF_UNSPEC };
 	struct held_socket *held;
@@ -141,7 +190,7 @@ static bool hand_over(struct keeper_setup *setup, int connection)
 		if (!pass(connection, held->fd, held->note ?: &memberships,
 			  sizeof(memberships)))
 			return false;
-	return pass(connection, setup->listener, &byte, 1) &&
+	return pass(connection, listener, &byte, 1) &&
 	       recv(connection, &byte, 1, 0) == 1;
 }
 
@@ -177,28 +226,36 @@ static void wait_for_death(const struct keeper_setup *setup)
 		close(accept(setup->listener, NULL, NULL));
 }
 
+static void answer(struct keeper_setup *setup, int listener)
+{
+	int connection = accept(listener, NULL, NULL);
+
+	if (may_talk_to(connection) && hand_over(setup, listener, connection))
+		_exit(EXIT_SUCCESS);
+	close(connection);
+}
+
 static void wait_for_successor(struct keeper_setup *setup)
 {
-	struct pollfd listener = { .fd = setup->listener, .events = POLLIN };
+	struct pollfd listeners[] = {
+		{ .fd = setup->listener, .events = POLLIN },
+		{ .fd = keeper_listen(KEEPER_PUBLIC_NAME), .events = POLLIN },
+	};
 	msec_t death = timer_now(loop_timers());
 	int left;
 
 	while ((left = expire(setup, timer_now(loop_timers()) - death)) >= 0) {
-		int connection;
-
-		if (poll(&listener, 1, left) <= 0)
+		if (poll(listeners, array_size(listeners), left) <= 0)
 			continue;
-		connection = accept(setup->listener, NULL, NULL);
-		if (keeper_may_talk_to(connection) &&
-		    hand_over(setup, connection))
-			_exit(EXIT_SUCCESS);
-		close(connection);
+		for (size_t i = 0; i < array_size(listeners); i++)
+			if (listeners[i].revents)
+				answer(setup, listeners[i].fd);
 	}
 }
 
 void keeper_run(struct keeper_setup *setup)
 {
-	pid_file = setup->pid_file;
+	own_setup = setup;
 	setsid();
 	reset_signals();
 	close_the_rest(setup);

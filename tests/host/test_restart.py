@@ -4,6 +4,7 @@
     peer - r - host
 """
 
+import copy
 import os
 import pwd
 import signal
@@ -13,9 +14,11 @@ from pathlib import Path
 import pytest
 
 from netlab import CommandError, Network, wait_for
+from netlab.daemon import Daemon
 
 PREPARE = "graceful-restart prepare"
 GROUP = "239.7.7.7"
+PUBLIC_NAME = "\0frr-mcast-keeper"
 
 
 @pytest.fixture(scope="module")
@@ -86,13 +89,73 @@ def test_a_crash_passes_the_sockets_on(net, pimd):
     wait_for("the goodbye", lambda: not net["peer"].neighbors())
 
 
+def private_names():
+    return [path for path in Path("/run/frr/r").iterdir()
+            if path.name.startswith("mroute-keeper") and path.is_socket()]
+
+
+def unix_socket(router):
+    return router.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET)
+
+
+def crash_and_wait_for_the_public_name(pimd):
+    pimd.crash()
+    wait_for("the public name", lambda: "@frr-mcast-keeper"
+             in pimd.node.proc_net("unix"))
+
+
 def test_another_user_is_given_nothing(net, pimd):
     keeper = settled_keeper(pimd)
-    pimd.crash()
-    with net["r"].socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as stranger:
-        stranger.connect("\0frr-mcast-keeper")
-        assert socket.recv_fds(stranger, 1024, 1)[:2] == (b"", [])
+    crash_and_wait_for_the_public_name(pimd)
+    [private] = private_names()
+    assert (private.owner(), private.stat().st_mode & 0o777) == ("frr", 0o600)
+    for name in PUBLIC_NAME, str(private):
+        with unix_socket(net["r"]) as stranger:
+            stranger.connect(name)
+            assert socket.recv_fds(stranger, 1024, 1)[:2] == (b"", [])
     assert pimd.keeper() == keeper
+
+
+def test_the_public_name_may_be_taken(net, pimd):
+    pimd.stop()
+    assert not private_names()
+    with unix_socket(net["r"]) as other:
+        other.bind(PUBLIC_NAME)
+        other.listen()
+        net["r"].start()
+        held = sockets(settled_keeper(pimd)) & sockets(pimd.process.pid)
+        assert net["r"].vtysh(PREPARE) == ""
+        pimd.stop()
+        net["r"].start()
+        assert held <= sockets(pimd.process.pid)
+
+
+def test_a_keeper_with_only_the_public_name_is_found(net, pimd):
+    """As that of an older release is, or of another pathspace."""
+    held = sockets(settled_keeper(pimd)) & sockets(pimd.process.pid)
+    crash_and_wait_for_the_public_name(pimd)
+    private_names()[0].unlink()
+    net["r"].start()
+    # All but the listener.
+    assert len(held - sockets(pimd.process.pid)) == 1
+    assert private_names()
+
+
+def test_the_keeper_of_another_namespace_is_left_alone(net, pimd):
+    keeper = settled_keeper(pimd)
+    pimd.crash()
+    [private] = private_names()
+    # The same pathspace, and so the same folder.
+    elsewhere = copy.copy(net["r"])
+    elsewhere.entered = net["host"].entered
+    second = Daemon(elsewhere, "pimd", pimd.program)
+    try:
+        second.start()
+        wait_for("a second keeper", lambda: len(private_names()) == 2)
+        assert not sockets(keeper) & sockets(second.process.pid)
+    finally:
+        second.stop()
+    assert private_names() == [private]
 
 
 def test_a_dead_keeper_is_replaced(pimd):
@@ -121,6 +184,7 @@ def test_the_keeper_gives_up_after_the_duration(net, pimd):
     net["r"].tune("graceful-restart pim duration 1")
     pimd.crash()
     wait_for("the keeper to end", lambda: not pimd.keeper())
+    assert not private_names()
     wait_for("the group to be left", lambda: not has_joined(net["r"]))
 
 
