@@ -39,6 +39,7 @@ static const struct mgmt_module msdp_module = {
 	.scaffolding = MGMT_LIST(MSDP_PATH "/global/boundary"),
 	.validate = msdp_nb_validate,
 	.apply = msdp_nb_apply,
+	.advise = msdp_nb_advise,
 	.write_vrf = msdp_cli_write,
 	.write_interface = msdp_cli_write_interface,
 	.state = msdp_nb_state,

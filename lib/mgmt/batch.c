@@ -28,6 +28,7 @@ static struct {
 	/* The session that last read a file, and what it has yet to be told. */
 	const void *session;
 	struct buffer *complaints;
+	struct buffer *warnings;
 
 	struct timer silence;
 	struct script script;
@@ -76,16 +77,31 @@ static struct script *script(void)
 	return &batch.script;
 }
 
-static bool commit(const void *session, struct mgmt_error *error)
+static bool commit(const void *session, struct buffer *warnings,
+		   struct mgmt_error *error)
 {
 	struct nb_context context = { .client = NB_CLIENT_CLI,
 				      .user = session };
+	bool done;
 
 	references_resolve(vty_shared_candidate_config->dnode);
-	if (mgmt_commit(&context, vty_shared_candidate_config, error))
-		return true;
-	script_rewind(script());
-	return false;
+	warnings_echo_to(warnings);
+	done = mgmt_commit(&context, vty_shared_candidate_config, error);
+	warnings_echo_to(NULL);
+	if (!done)
+		script_rewind(script());
+	return done;
+}
+
+/* Returns whether there were any. */
+static bool tell(struct vty *vty, struct buffer *lines)
+{
+	char *text = buffer_getstr(lines);
+	bool any = *text;
+
+	vty_out(vty, "%s", text);
+	XFREE(MTYPE_TMP, text);
+	return any;
 }
 
 static void __attribute__((format(printf, 1, 2)))
@@ -133,7 +149,7 @@ static void commit_what_fits(void)
 		if (!batch.script.lines[i].included)
 			complain_of(&batch.script.lines[i]);
 	if (!script_replay(script(), &error) ||
-	    !commit(batch.session, &error)) {
+	    !commit(batch.session, batch.warnings, &error)) {
 		script_rewind(script());
 		complain("No line took effect: %s", error.text);
 	}
@@ -161,7 +177,7 @@ static void flush(void)
 	if (!batch.script.count)
 		return;
 	if ((needs_replay && !script_replay(script(), &error)) ||
-	    !commit(batch.session, &error))
+	    !commit(batch.session, batch.warnings, &error))
 		commit_what_fits();
 	drop_lines();
 }
@@ -221,8 +237,10 @@ static void add_line(const struct vty *vty)
 {
 	struct script_line *line;
 
-	if (batch.session != session_of(vty))
+	if (batch.session != session_of(vty)) {
 		buffer_reset(batch.complaints);
+		buffer_reset(batch.warnings);
+	}
 	batch.session = session_of(vty);
 	await_more();
 
@@ -246,16 +264,24 @@ int batch_refuse_command(struct vty *vty, const char *reason)
 	return CMD_WARNING_CONFIG_FAILED;
 }
 
+static int commit_typed(struct vty *vty)
+{
+	struct buffer *warnings = buffer_new(0);
+	struct mgmt_error error;
+	bool done = commit(vty, warnings, &error);
+
+	tell(vty, warnings);
+	buffer_free(warnings);
+	return done ? CMD_SUCCESS : batch_refuse_command(vty, error.text);
+}
+
 int batch_after_command(struct vty *vty)
 {
-	struct mgmt_error error;
-
 	if (script_replay_error() || draft_takes_edit(vty))
 		return CMD_SUCCESS;
-	if (!is_typed(vty))
-		add_line(vty);
-	else if (!commit(vty, &error))
-		return batch_refuse_command(vty, error.text);
+	if (is_typed(vty))
+		return commit_typed(vty);
+	add_line(vty);
 	return CMD_SUCCESS;
 }
 
@@ -267,19 +293,13 @@ void batch_set_place(const char *path, unsigned int number)
 
 bool batch_end(struct vty *vty)
 {
-	char *complaints;
-	bool whole;
-
 	if (batch.session != session_of(vty))
 		return true;
 	flush();
 	batch.session = NULL;
 
-	complaints = buffer_getstr(batch.complaints);
-	whole = !*complaints;
-	vty_out(vty, "%s", complaints);
-	XFREE(MTYPE_TMP, complaints);
-	return whole;
+	tell(vty, batch.warnings);
+	return !tell(vty, batch.complaints);
 }
 
 static int end_of_file(const struct cmd_element *self, struct vty *vty,
@@ -323,6 +343,7 @@ DEFUN_HIDDEN(reload_commit, reload_commit_cmd, "XMCAST_reload commit",
 void batch_init(void)
 {
 	batch.complaints = buffer_new(0);
+	batch.warnings = buffer_new(0);
 	command_replace(CONFIG_NODE, "start_config_cmd", start_of_file);
 	command_replace(CONFIG_NODE, "end_config_cmd", end_of_file);
 	install_element(ENABLE_NODE, &reload_join_cmd);
@@ -333,4 +354,5 @@ void batch_finish(void)
 {
 	drop_lines();
 	buffer_free(batch.complaints);
+	buffer_free(batch.warnings);
 }

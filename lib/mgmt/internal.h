@@ -59,6 +59,14 @@ void models_finish(void);
 bool validate_tree(struct lyd_node **root, struct mgmt_error *error);
 bool text_has_controls(const char *text);
 
+/* warnings.c */
+
+/* New warnings are put in @buffer too, until it is called with NULL. */
+void warnings_echo_to(struct buffer *buffer);
+/* Forgets those that have not been repeated since the last call. */
+void warnings_end_round(void);
+void warnings_finish(void);
+
 /* edit.c */
 
 void edit_delete_node(struct edit *edit, const struct lyd_node *node);

@@ -118,12 +118,15 @@ bool mgmt_check(struct nb_config *candidate, struct mgmt_error *error)
 
 static void apply_all(struct timer *timer)
 {
-	if (!started)
-		return;
-	timer_stop(loop_timers(), timer);
-	each_module (module)
-		if (module->apply)
+	if (started)
+		timer_stop(loop_timers(), timer);
+	each_module (module) {
+		if (started && module->apply)
 			module->apply(mgmt_running());
+		if (module->advise)
+			module->advise(mgmt_running());
+	}
+	warnings_end_round();
 }
 
 void mgmt_apply_soon(void)
@@ -239,6 +242,7 @@ void mgmt_finish(void)
 	timer_stop(loop_timers(), &pending_apply);
 	batch_finish();
 	draft_forget();
+	warnings_finish();
 	edit_forget_candidate();
 	models_finish();
 }

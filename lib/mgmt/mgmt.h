@@ -86,6 +86,8 @@ struct mgmt_module {
 	 * reconcile. Keep no pointer into the tree.
 	 */
 	void (*apply)(const struct lyd_node *root);
+	/* Calls mgmt_warn() after a commit, even in a dry run. */
+	void (*advise)(const struct lyd_node *root);
 
 	/* Top-level lines of the running configuration that concern no VRF. */
 	void (*write)(struct vty *vty, const struct lyd_node *root);
@@ -105,6 +107,15 @@ void mgmt_register(const struct mgmt_module *module);
 /* Returns false. The text gains the path of @node, which may be NULL. */
 bool mgmt_refuse(struct mgmt_error *error, const struct lyd_node *node,
 		 const char *format, ...) __attribute__((format(printf, 3, 4)));
+
+/*
+ * For a setting that is accepted but will not do what it seems to. Call it
+ * from every advise() or apply() for as long as it holds. When the text is new
+ * for @node, which may be NULL, it is logged, and told to the session that
+ * committed. Only the log gets the node's path.
+ */
+void mgmt_warn(const struct lyd_node *node, const char *format, ...)
+	__attribute__((format(printf, 2, 3)));
 
 /* Whether a command would read the text back, as its LINE... or as a WORD. */
 bool text_is_line(const char *text);

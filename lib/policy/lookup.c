@@ -128,12 +128,11 @@ struct definition {
 	rule_reader *read;
 };
 
-static struct definition find_definition(const struct entry *entry)
+static struct definition find_definition(const char *name, int af,
+					 bool prefers_prefix_list)
 {
-	const struct acl_family *family =
-		&acl_families[entry->family == AF_INET6];
+	const struct acl_family *family = &acl_families[af == AF_INET6];
 	const struct lyd_node *root = mgmt_running();
-	const char *name = entry->policy.name;
 	const struct lyd_node *acl = tree_find(root, ACLS "/acl[%s]", name);
 	const struct lyd_node *access = tree_find(
 		root, FILTERS "/access-list[%s][%s]", family->name, name);
@@ -142,7 +141,7 @@ static struct definition find_definition(const struct entry *entry)
 
 	if (acl && (!acl_family_of(acl) || acl_family_of(acl) == family))
 		return (struct definition){ acl, false, read_acl_rule };
-	if (access && !(prefixes && entry->prefers_prefix_list))
+	if (access && !(prefixes && prefers_prefix_list))
 		return (struct definition){ access, true,
 					    read_access_list_rule };
 	return (struct definition){ prefixes, true, read_prefix_list_rule };
@@ -212,14 +211,9 @@ static bool rules_equal(const struct policy *a, const struct policy *b)
 
 static void refresh(struct entry *entry)
 {
-	struct definition definition = find_definition(entry);
+	struct definition definition = find_definition(
+		entry->policy.name, entry->family, entry->prefers_prefix_list);
 	struct policy fresh = { .name = entry->policy.name };
-
-	if (!definition.list && !entry->missing)
-		zlog_warn(
-			"Policy %s denies everything, because no %s ACL, access-list or prefix-list has that name",
-			fresh.name,
-			entry->family == AF_INET6 ? "IPv6" : "IPv4");
 
 	compile(&fresh, entry->family, &definition);
 	entry->current = true;
@@ -273,6 +267,33 @@ bool policy_was_edited(const struct policy *policy)
 bool policy_is_missing(const struct policy *policy)
 {
 	return policy && container_of(policy, struct entry, policy)->missing;
+}
+
+static bool is_one_of(const struct lyd_node *node, const char *const *leaves)
+{
+	for (; *leaves; leaves++)
+		if (strmatch(node->schema->name, *leaves))
+			return true;
+	return false;
+}
+
+void policy_advise(const struct lyd_node *subtree, int family,
+		   const char *const *leaves)
+{
+	const struct lyd_node *node;
+
+	LY_LIST_FOR (lyd_child(subtree), node) {
+		const char *name = lyd_get_value(node);
+
+		if (!name)
+			policy_advise(node, family, leaves);
+		else if (is_one_of(node, leaves) &&
+			 !find_definition(name, family, false).list)
+			mgmt_warn(
+				node,
+				"Policy %s denies everything, because no %s ACL, access-list or prefix-list has that name",
+				name, family == AF_INET6 ? "IPv6" : "IPv4");
+	}
 }
 
 static void entry_free(struct entry *entry)

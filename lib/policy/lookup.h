@@ -2,7 +2,7 @@
 /*
  * From a policy's name to its rules. A name means an RFC 8519 ACL, or else one
  * of FRR's access-lists or prefix-lists. A name that means nothing gives a
- * policy that denies everything, and a line in the log.
+ * policy that denies everything.
  *
  * Call these from a module's apply(), every time it runs, and keep the result
  * no longer than to the end of its next run. When any policy is edited, every
@@ -14,6 +14,7 @@
 #ifndef MCAST_POLICY_LOOKUP_H
 #define MCAST_POLICY_LOOKUP_H
 
+#include "lib/mgmt/tree.h"
 #include "lib/policy/policy.h"
 
 /* A NULL @name gives NULL, which is no policy. */
@@ -27,6 +28,10 @@ bool policy_was_edited(const struct policy *policy);
 
 /* Whether the name means nothing, for show commands. */
 bool policy_is_missing(const struct policy *policy);
+
+/* For advise(): warns if a leaf of these names, at any depth, means nothing. */
+void policy_advise(const struct lyd_node *subtree, int family,
+		   const char *const *leaves);
 
 /* For daemon.c: before any module that looks policies up, and after stop(). */
 void policy_init(void);

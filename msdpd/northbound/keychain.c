@@ -86,7 +86,8 @@ struct keyring key_chain_read(const struct lyd_node *chain)
 		    strcmp(tree_str(key, "crypto-algorithm"), KEY_MD5) != 0)
 			continue;
 		if (strlen(text) > SECRET_MAX) {
-			zlog_warn(
+			mgmt_warn(
+				key,
 				"MSDP cannot use key %s of chain %s: a TCP MD5 key has at most %d bytes",
 				tree_str(key, "key-id"),
 				tree_str(chain, "name"), SECRET_MAX);

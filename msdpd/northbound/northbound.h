@@ -33,6 +33,9 @@ size_t peer_rp_policy_count(const struct lyd_node *peer);
 bool msdp_nb_validate(const struct lyd_node *root, struct mgmt_error *error);
 bool key_chains_validate(const struct lyd_node *root, struct mgmt_error *error);
 
+/* advise.c */
+void msdp_nb_advise(const struct lyd_node *root);
+
 /* state.c and actions.c */
 /* The engine that a node is about; NULL while its VRF does not exist. */
 struct msdp *msdp_nb_engine(const struct lyd_node *node);

@@ -11,8 +11,6 @@
 #include "pimd-ext/membership/internal.h"
 #include "pimd-ext/membership/tracking.h"
 
-#include <lib/log.h>
-
 DEFINE_MTYPE_STATIC(MCAST, MEMBER_INSTANCE, "IGMP/MLD instance");
 DEFINE_MTYPE_STATIC(MCAST, MEMBER_INTERFACE, "IGMP/MLD interface");
 DEFINE_MTYPE_STATIC(MCAST, MEMBER_CONFIG, "IGMP/MLD configuration");
@@ -201,16 +199,6 @@ static void reconcile_modes(struct membership_interface *iface,
 	}
 }
 
-/* RFC 3376 8.3. Hosts cope, so it is no reason to refuse a configuration. */
-static void check_response_time(const struct membership_interface *iface)
-{
-	if (query_response_interval(iface) >= iface->config.query_interval)
-		zlog_warn(
-			"%s on %s: the response time should be shorter than the query interval",
-			membership_protocol_name(iface->membership->family),
-			iface->link->name);
-}
-
 static void *copy_array(const void *array, size_t count, size_t size)
 {
 	if (!count)
@@ -236,8 +224,6 @@ void membership_interface_configure(
 	membership_link_changed(iface);
 	reconcile_statics(iface, &old);
 	reconcile_modes(iface, &old);
-	if (queries_differ(config, &old))
-		check_response_time(iface);
 	if (queries_differ(config, &old) &&
 	    !timer_running(&iface->other_querier_timer))
 		restart_election(iface);

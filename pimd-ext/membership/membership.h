@@ -121,6 +121,11 @@ void membership_interface_configure(
 	struct membership_interface *iface,
 	const struct membership_interface_config *config);
 
+/* Whether ssm-map would give the group any source under @config. */
+bool membership_maps_group(struct membership *membership,
+			   const struct membership_interface_config *config,
+			   struct addr group);
+
 /* Something in the interface's struct link has changed. */
 void membership_link_changed(struct membership_interface *iface);
 

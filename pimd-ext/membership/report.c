@@ -44,22 +44,35 @@ static void append_policy_sources(struct membership *membership, size_t *count,
 	}
 }
 
-size_t report_mapped_sources(struct membership_interface *iface,
-			     struct addr group)
+static size_t map_sources(struct membership *membership,
+			  const struct membership_interface_config *config,
+			  struct addr group)
 {
 	size_t count = 0;
 
-	for (size_t i = 0; i < iface->config.ssm_map_count; i++) {
-		const struct membership_ssm_map *map =
-			&iface->config.ssm_maps[i];
+	for (size_t i = 0; i < config->ssm_map_count; i++) {
+		const struct membership_ssm_map *map = &config->ssm_maps[i];
 
 		if (addr_is_any(map->source))
-			append_policy_sources(iface->membership, &count,
-					      map->groups, group);
+			append_policy_sources(membership, &count, map->groups,
+					      group);
 		else if (policy_permits_group(map->groups, map->source, group))
-			scratch_append(iface->membership, &count, map->source);
+			scratch_append(membership, &count, map->source);
 	}
 	return count;
+}
+
+size_t report_mapped_sources(struct membership_interface *iface,
+			     struct addr group)
+{
+	return map_sources(iface->membership, &iface->config, group);
+}
+
+bool membership_maps_group(struct membership *membership,
+			   const struct membership_interface_config *config,
+			   struct addr group)
+{
+	return map_sources(membership, config, group) > 0;
 }
 
 static bool record_requests_sources(const struct membership_record *record)

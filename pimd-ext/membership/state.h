@@ -262,11 +262,18 @@ membership_is_querier(const struct membership_interface *iface)
 
 /* An IGMPv1 query has no field for it. */
 static inline msec_t
+response_time_under(const struct membership_interface_config *config,
+		    int family)
+{
+	if (membership_dialect_of(family, config->version) == DIALECT_IGMP1)
+		return IGMP1_RESPONSE_TIME;
+	return config->max_response_time;
+}
+
+static inline msec_t
 query_response_interval(const struct membership_interface *iface)
 {
-	if (membership_interface_dialect(iface) == DIALECT_IGMP1)
-		return IGMP1_RESPONSE_TIME;
-	return iface->config.max_response_time;
+	return response_time_under(&iface->config, iface->membership->family);
 }
 
 /* RFC 3376 8.4; the Older Host Present Interval is the same. */

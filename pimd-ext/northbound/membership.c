@@ -135,15 +135,30 @@ static void read_joins(const struct lyd_node *interface,
 		*join++ = read_channel(entry);
 }
 
-static void read_static_groups(const struct lyd_node *interface,
+static bool names_sources(const struct membership_interface_config *config,
+			  int family)
+{
+	return membership_dialect_of(family, config->version) ==
+	       DIALECT_IGMP3_MLD2;
+}
+
+/* Where our host's reports cannot name a source, we take it as read. */
+static void read_static_groups(const struct lyd_node *interface, int family,
 			       struct membership_interface_config *config)
 {
+	const struct lyd_node *unspoken =
+		names_sources(config, family)
+			? NULL
+			: tree_find(interface, "join-source-group");
 	struct membership_channel *channel;
 
-	config->static_channel_count = tree_count(interface, "static-group");
+	config->static_channel_count = tree_count(interface, "static-group") +
+				       tree_count(unspoken, ".");
 	channel = array_new(config->static_channel_count, sizeof(*channel));
 	config->static_channels = channel;
 	tree_each (entry, interface, "static-group")
+		*channel++ = read_channel(entry);
+	tree_each (entry, unspoken, ".")
 		*channel++ = read_channel(entry);
 }
 
@@ -181,6 +196,58 @@ static struct membership_config read_global(const struct lyd_node *tree)
 	return config;
 }
 
+static void warn_of_no_source(const struct lyd_node *entry, const char *command,
+			      struct addr group)
+{
+	mgmt_warn(
+		entry,
+		"%s %s on %s forwards nothing: the group is in the SSM range, so it needs a source",
+		command, addr_str(group), tree_str(entry, "../interface-name"));
+}
+
+/* All of this depends on the VRF that the interface is in at present. */
+static void
+advise_on_interface(const struct lyd_node *interface,
+		    const struct membership_interface_config *config,
+		    const struct router *router)
+{
+	const char *protocol = membership_protocol_name(router->family);
+	const char *name = tree_str(interface, "interface-name");
+
+	tree_each (entry, interface, "static-group") {
+		struct membership_channel channel = read_channel(entry);
+
+		if (addr_is_any(channel.source) &&
+		    pim_is_ssm(router->pim, channel.group))
+			warn_of_no_source(entry, "static-group", channel.group);
+	}
+	tree_each (entry, interface, "join-group") {
+		struct addr group = tree_addr(entry, ".");
+
+		if (pim_is_ssm(router->pim, group) &&
+		    !membership_maps_group(
+			    membership_io_engine(router->membership), config,
+			    group))
+			warn_of_no_source(entry, "join", group);
+	}
+	if (!names_sources(config, router->family))
+		tree_each (entry, interface, "join-source-group")
+			mgmt_warn(
+				entry,
+				"%s version %u cannot name a source: %s gets (%s,%s) as from static-group, but its reports ask for the whole group",
+				protocol, config->version, name,
+				tree_str(entry, "source-addr"),
+				tree_str(entry, "group-addr"));
+
+	/* RFC 3376 8.3. Hosts cope, so it is no reason to refuse. */
+	if (response_time_under(config, router->family) >=
+	    config->query_interval)
+		mgmt_warn(
+			interface,
+			"%s on %s: the response time should be shorter than the query interval",
+			protocol, name);
+}
+
 static void apply_family(const struct lyd_node *root,
 			 const struct live_vrf *vrf, int family)
 {
@@ -200,8 +267,9 @@ static void apply_family(const struct lyd_node *root,
 		port->config.engine = membership_tree_settings(interface,
 							       vrf->name);
 		read_policies(interface, family, &port->config.engine);
-		read_static_groups(interface, &port->config.engine);
+		read_static_groups(interface, family, &port->config.engine);
 		read_joins(interface, &port->config);
+		advise_on_interface(interface, &port->config.engine, router);
 		port++;
 	}
 	count = port - ports;
@@ -221,6 +289,17 @@ static void apply(const struct lyd_node *root)
 		apply_family(root, vrf, AF_INET);
 		apply_family(root, vrf, AF_INET6);
 	}
+}
+
+static void advise(const struct lyd_node *root)
+{
+	const char *const *leaves = MGMT_LIST("group-policy", "source-policy",
+					      "ssm-map-group-policy");
+
+	policy_advise(membership_tree(root, VRF_DEFAULT_NAME, AF_INET), AF_INET,
+		      leaves);
+	policy_advise(membership_tree(root, VRF_DEFAULT_NAME, AF_INET6),
+		      AF_INET6, leaves);
 }
 
 static bool check_times(const struct lyd_node *level, struct mgmt_error *error)
@@ -289,11 +368,9 @@ static bool check_channel(const struct lyd_node *entry,
 	       check_source(entry, "source-addr", error);
 }
 
-static bool check_interface(const struct lyd_node *interface, int family,
+static bool check_interface(const struct lyd_node *interface,
 			    struct mgmt_error *error)
 {
-	uint8_t newest = membership_version_of(family, DIALECT_IGMP3_MLD2);
-
 	tree_each (entry, interface, "join-group")
 		if (!check_group(entry, ".", error))
 			return false;
@@ -306,25 +383,17 @@ static bool check_interface(const struct lyd_node *interface, int family,
 	tree_each (entry, interface, "ssm-map")
 		if (!check_source(entry, "ssm-map-source-addr", error))
 			return false;
-
-	if (tree_find(interface, "join-source-group") &&
-	    membership_tree_settings(interface, VRF_DEFAULT_NAME).version !=
-		    newest)
-		return mgmt_refuse(error, interface,
-				   "joining a source needs %s version %u",
-				   membership_protocol_name(family), newest);
 	return check_times(interface, error);
 }
 
-static bool check_instance(const struct lyd_node *all, int family,
-			   struct mgmt_error *error)
+static bool check_instance(const struct lyd_node *all, struct mgmt_error *error)
 {
 	tree_each (interface, all, "interface") {
 		if (!vrf_name_is_default(mgmt_vrf_of(all)))
 			return mgmt_refuse(
 				error, interface,
 				"The interfaces of every VRF belong in the default VRF's instance");
-		if (!check_interface(interface, family, error))
+		if (!check_interface(interface, error))
 			return false;
 	}
 	return check_times(all, error);
@@ -334,9 +403,9 @@ static bool validate(const struct lyd_node *root, struct mgmt_error *error)
 {
 	tree_each (protocol, root, MGMT_PROTOCOL)
 		if (!check_instance(tree_find(protocol, "igmp/interfaces"),
-				    AF_INET, error) ||
+				    error) ||
 		    !check_instance(tree_find(protocol, "mld/interfaces"),
-				    AF_INET6, error))
+				    error))
 			return false;
 	return true;
 }
@@ -426,6 +495,7 @@ static const struct mgmt_module module = {
 	.presets = presets,
 	.validate = validate,
 	.apply = apply,
+	.advise = advise,
 	.state = membership_state_sources,
 	.actions = actions,
 };

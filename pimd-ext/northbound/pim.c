@@ -2,6 +2,7 @@
 /* PIM's place in the management plane: its models and callbacks. */
 #include "pimd-ext/northbound/pim.h"
 
+#include "lib/policy/lookup.h"
 #include "pimd-ext/cli/pim.h"
 
 const struct pim_family pim_families[2] = {
@@ -27,6 +28,27 @@ const struct lyd_node *pim_instance(const struct lyd_node *node,
 		return tree_find(node, PIM_INSTANCE "[%s]", family->identity);
 	return tree_find(node, PIM_VRF "[%s]/address-family[%s]", vrf,
 			 family->identity);
+}
+
+/* @parent has instances or ports. */
+static void advise_on_policies(const struct lyd_node *parent)
+{
+	tree_each (entry, parent, "address-family")
+		policy_advise(entry, pim_family_of(entry)->af,
+			      MGMT_LIST("accept-policy", "boundary-policy",
+					"neighbor-policy",
+					"outgoing-boundary-policy",
+					"policy-name", "range-policy",
+					"rp-accept-policy"));
+}
+
+static void advise(const struct lyd_node *root)
+{
+	advise_on_policies(tree_find(root, PIM_ROOT));
+	tree_each (vrf, root, PIM_VRF)
+		advise_on_policies(vrf);
+	tree_each (interface, root, PIM_INTERFACE)
+		advise_on_policies(interface);
 }
 
 static const struct mgmt_model models[] = {
@@ -57,6 +79,7 @@ static const struct mgmt_module module = {
 				 PIM_VRF_INSTANCE "/sm/asm/anycast-rp"),
 	.validate = pim_validate,
 	.apply = pim_apply,
+	.advise = advise,
 	.write_vrf = pim_write,
 	.write_interface = pim_write_interface,
 	.state = pim_state_sources,

@@ -94,7 +94,6 @@ def test_a_refused_line_says_why_and_changes_nothing(lan):
         f"~ static-group {lan.pick('224.0.0.5', 'ff02::5')}": "can be routed",
         f"~ static-group {group} {group}": "not a unicast",
         f"~ ssm-map M {group}": "not a unicast",
-        f"~ join {group} {lan.source()}": f"version {lan.newest}",
         "~ explicit-tracking": f"must be {lan.newest}",
         "~ source-policy S": f"must be {lan.newest}",
     }.items():

@@ -35,3 +35,22 @@ def test_joins_follow_a_link_that_is_made_again(lan):
         wait_for("the joins", lambda: groups() == 2)
         lan.router.ip("link delete fickle")
         wait_for("them to go", lambda: groups() == 0)
+
+
+def test_an_older_version_joins_a_source_all_the_same(lan):
+    """Last, since it makes the host stack an older one."""
+    asm, ssm, source = lan.group(), lan.ssm_group(), lan.source()
+    older = lan.newest - 1
+    lines = [f"{lan.words} version {older}",
+             f"{lan.words} query-max-response-time 2",
+             *(f"{lan.words} join {group} {source}" for group in (ssm, asm))]
+    output = lan.router.configure("interface lan", *lines)
+    assert (f"version {older} cannot name a source: lan gets ({source},{ssm})"
+            in output)
+    saved = lan.router.vtysh("show running-config").splitlines()
+    assert {f" {line}" for line in lines} <= set(saved)
+    lan.router.show(f"clear {lan.words} interfaces")
+    lan.wait_for_served((source, ssm), (source, asm), ("*", asm))
+    lan.configure("~ last-member-query-interval 1",
+                  f"no ~ join {ssm} {source}", f"no ~ join {asm} {source}")
+    lan.wait_for_served()
