@@ -22,6 +22,7 @@
 #include "grpc/service.h"
 #include "grpc/snapshot.h"
 #include "lib/io/daemon.h"
+#include "lib/io/descriptors.h"
 #include "lib/io/loop.h"
 
 static struct {
@@ -44,14 +45,16 @@ static void accept_client(struct watch *watch)
 	union endpoint peer = {};
 	socklen_t size = sizeof(peer);
 	char name[ENDPOINT_TEXT_SIZE];
-	int fd = accept4(server.fd, &peer.any, &size,
-			 SOCK_NONBLOCK | SOCK_CLOEXEC);
+	int fd = descriptor_admit(accept4(server.fd, &peer.any, &size,
+					  SOCK_NONBLOCK | SOCK_CLOEXEC),
+				  FOR_CLIENTS);
 
 	if (fd < 0) {
 		if (ERRNO_IO_RETRY(errno) || errno == ECONNABORTED)
 			return;
-		/* Out of descriptors, the socket would stay ready for ever. */
-		zlog_warn("gRPC: cannot accept a client: %m");
+		/* The socket may stay ready for ever, or become so again. */
+		zlog_warn("gRPC: cannot accept a client: %s",
+			  descriptor_strerror(errno));
 		watch_stop(watch);
 		timer_start(loop_timers(), &server.pause, SECONDS(1),
 			    resume_accepting);

@@ -195,6 +195,7 @@ void daemon_main(const struct daemon *daemon, int argc, char **argv)
 	describe(daemon);
 	read_options(argc, argv);
 	privileges_check();
+	info.limit_fds = descriptors_init(info.limit_fds);
 
 	loop_init(frr_init());
 	vrfs_init();

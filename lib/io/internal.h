@@ -69,6 +69,14 @@ void route_answered(vrf_id_t vrf, struct addr address, struct route *route);
 void restart_init(const struct daemon *daemon);
 void restart_exit_if_prepared(void);
 
+/* descriptors.c */
+
+/*
+ * Sets the limit on open files as near to @wanted as it may, and returns it.
+ * Zero asks for plenty. It must not rise after frr_init(), which sizes tables.
+ */
+unsigned int descriptors_init(unsigned int wanted);
+
 /* privileges.c */
 
 /* Fails with the remedy where libfrr would name a failed system call. */

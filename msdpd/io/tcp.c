@@ -14,6 +14,7 @@
 
 #include "lib/base/mtype.h"
 #include "lib/io/daemon.h"
+#include "lib/io/descriptors.h"
 #include "lib/io/loop.h"
 #include "msdpd/io/tcp.h"
 
@@ -41,6 +42,8 @@ struct link {
 	 */
 	bool queue_is_suspect;
 	bool worth_retrying;
+	/* As of its last connection, in either direction. */
+	bool lacks_descriptor;
 
 	int fd;
 	struct watch reader;
@@ -103,7 +106,9 @@ static void set_option(int fd, int level, int name, int value)
 /* Accepted connections inherit these options. */
 static int open_socket(const struct tcp *tcp)
 {
-	int fd = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	int fd = descriptor_admit(
+		socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0),
+		FOR_PROTOCOLS);
 
 	if (fd >= 0 && !live_vrf_bind(tcp->vrf, fd)) {
 		close(fd);
@@ -160,10 +165,19 @@ static void fail(struct link *link, const char *what, int error)
 	hang_up(link);
 	if (error)
 		snprintf(link->cause, sizeof(link->cause), "%s: %s", what,
-			 safe_strerror(error));
+			 descriptor_strerror(error));
 	else
 		strlcpy(link->cause, what, sizeof(link->cause));
 	timer_start(loop_timers(), &link->failure, 0, report_failure);
+}
+
+static void note_shortage(struct link *link, bool lacking)
+{
+	if (lacking && !link->lacks_descriptor)
+		zlog_warn("No connection for MSDP peer %s (VRF %s): %s",
+			  addr_str(link->peer), link->tcp->vrf->name,
+			  descriptor_strerror(EMFILE));
+	link->lacks_descriptor = lacking;
 }
 
 static bool sign(struct link *link)
@@ -242,8 +256,10 @@ void tcp_connect(struct tcp *tcp, struct addr peer, struct addr local)
 
 	link->worth_retrying = false;
 	link->fd = open_socket(tcp);
+	note_shortage(link, link->fd < 0 && errno == EMFILE);
 	if (link->fd < 0)
-		fail(link, "cannot open a socket", errno);
+		fail(link, "cannot open a socket",
+		     link->lacks_descriptor ? EMFILE : errno);
 	else if (!sign(link))
 		return;
 	else if (!bind_to(link->fd, local, 0))
@@ -319,6 +335,11 @@ static void offer(struct tcp *tcp, int fd, struct addr peer)
 	struct link *link = link_find(tcp, peer);
 	struct sockaddr_in local = {};
 
+	if (link) {
+		note_shortage(link, descriptor_admit(fd, FOR_PROTOCOLS) < 0);
+		if (link->lacks_descriptor)
+			return;
+	}
 	getsockname(fd, (struct sockaddr *)&local,
 		    &(socklen_t){ sizeof(local) });
 	if (is_of_another_vrf(tcp, fd) ||
@@ -405,7 +426,7 @@ static void review_listener(struct timer *timer)
 	if (error && error != tcp->listen_error)
 		zlog_err(
 			"Cannot listen on TCP port %d, and will keep trying: %s%s",
-			MSDP_PORT, safe_strerror(error),
+			MSDP_PORT, descriptor_strerror(error),
 			error == EADDRINUSE
 				? "; stop the other MSDP speaker, which may be FRR's pimd"
 				: "");
@@ -448,6 +469,8 @@ const char *tcp_listen_problem(struct tcp *tcp, struct addr peer)
 		return NULL;
 	if (tcp->listen_error == EADDRINUSE)
 		return "another program has TCP port 639";
+	if (tcp->listen_error == EMFILE || link->lacks_descriptor)
+		return descriptor_strerror(EMFILE);
 	if (tcp->listen_error)
 		return "cannot listen on TCP port 639";
 	if (tcp->listener >= 0 && lacks_listener_key(link))

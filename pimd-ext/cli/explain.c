@@ -4,6 +4,7 @@
 
 #include <lib/json.h>
 
+#include "lib/io/descriptors.h"
 #include "pimd-ext/cli/explain_clippy.c"
 
 #define TEXT_WIDTH 78
@@ -61,16 +62,24 @@ bool explain_remedy(struct inquiry *inquiry, const char *format, ...)
 
 bool explain_unusable(struct inquiry *inquiry, const struct port *port)
 {
+	const char *fault = port->fault
+				    ?: membership_port_fault(port->membership);
+
 	explain_problem(inquiry,
-			port->fault ? "no-kernel-interface" : "interface-down",
-			"%s carries no multicast: %s.", port->link.name,
-			port_problem(port));
-	if (port->fault)
+			fault ? "no-kernel-interface" : "interface-down",
+			port_problem(port) ? "%s carries no multicast: %s."
+					   : "Hosts on %s cannot be heard: %s.",
+			port->link.name, fault ?: port_problem(port));
+	if (!fault)
+		return explain_remedy(inquiry, "Bring %s up, with an address.",
+				      port->link.name);
+	if (fault == descriptor_strerror(EMFILE))
 		return explain_remedy(
 			inquiry,
-			"Remove that obstacle. If the kernel is out of interfaces, take PIM and membership off one that can do without.");
-	return explain_remedy(inquiry, "Bring %s up, with an address.",
-			      port->link.name);
+			"Restart pimd with a higher limit, or take PIM and membership off an interface that can do without.");
+	return explain_remedy(
+		inquiry,
+		"Remove that obstacle. If the kernel is out of interfaces, take PIM and membership off one that can do without.");
 }
 
 bool explain_route_limit(struct inquiry *inquiry, const char *refused)

@@ -193,7 +193,7 @@ static bool blame_absence(struct inquiry *inquiry)
 	const struct port *port;
 
 	frr_each (ports_const, &inquiry->router->ports, port)
-		if (port->fault)
+		if (port->fault || membership_port_fault(port->membership))
 			return explain_unusable(inquiry, port);
 	frr_each (ports_const, &inquiry->router->ports, port)
 		if (port_is_shown(port, NULL) && port_problem(port))

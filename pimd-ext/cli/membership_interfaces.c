@@ -19,7 +19,11 @@ void membership_link_row(struct link_row *row,
 
 	row->vrf = command_vrf()->name;
 	row->name = link->name;
-	row->state = membership_interface_active(iface) ? "up" : "down";
+	row->problem = port_problem(port)
+			       ?: membership_port_fault(port->membership);
+	row->state = membership_interface_active(iface) && !row->problem
+			     ? "up"
+			     : "down";
 	row->address = addr_format_in(iface->membership->family, link->primary,
 				      row->address_text);
 	row->index = link->ifindex;
@@ -62,6 +66,8 @@ struct interface_row {
 	NAME_COLUMN, COLUMN(link.state, "State", "state"),                     \
 		COLUMN(link.address, "Address", "address"), FLAG_COLUMNS
 
+#define PROBLEM_COLUMN COLUMN(link.problem, "Problem", "downReason")
+
 #define SETTING_COLUMNS                                                        \
 	DETAIL(groups, "Groups", "groupsCount"),                               \
 		DETAIL(config.max_groups, "Maximum groups", "maxGroups"),      \
@@ -86,6 +92,7 @@ static const struct show_column igmp_columns[] = {
 	COLUMN(querier, "QuerierIp", "querierIp"),
 	COLUMN(query_timer, "Query Timer", "queryTimer", .optional = true),
 	COLUMN(uptime, "Uptime", "upTime"),
+	PROBLEM_COLUMN,
 	{},
 };
 
@@ -116,6 +123,7 @@ static const struct show_column igmp_detail_columns[] = {
 	COLUMN(last_member_time, "Last Member Query Time (ms)",
 	       "timerLastMemberQueryMsec"),
 	SETTING_COLUMNS,
+	PROBLEM_COLUMN,
 	{},
 };
 
@@ -139,6 +147,7 @@ static const struct show_column mld_columns[] = {
 	DETAIL(last_member_interval, "Last Member Query Interval (ms)",
 	       "timerLastMemberQueryIntervalMsec"),
 	SETTING_COLUMNS,
+	PROBLEM_COLUMN,
 	{},
 };
 

@@ -13,6 +13,7 @@ struct link_row {
 	const char *vrf;
 	const char *name;
 	const char *state;
+	const char *problem;
 	const char *address;
 	int index;
 	bool multicast;

@@ -5,6 +5,7 @@
 
 #include "lib/base/mtype.h"
 #include "lib/io/daemon.h"
+#include "lib/io/descriptors.h"
 #include "lib/io/loop.h"
 #include "pimd-ext/io/keeper.h"
 #include "pimd-ext/io/mroute.h"
@@ -82,7 +83,7 @@ static const char *open_fault(int family, int error)
 			       ? "this kernel does not route multicast; boot one with CONFIG_IP_MROUTE and CONFIG_IP_PIMSM_V2, or try pimd under tools/lab"
 			       : "this kernel does not route IPv6 multicast; boot one with CONFIG_IPV6_MROUTE and CONFIG_IPV6_PIMSM_V2";
 	default:
-		return safe_strerror(error);
+		return descriptor_strerror(error);
 	}
 }
 

@@ -2,6 +2,7 @@
 #include "pimd-ext/io/membership.h"
 
 #include "lib/base/mtype.h"
+#include "lib/io/descriptors.h"
 #include "lib/io/loop.h"
 #include "pimd-ext/io/membership_socket.h"
 #include "pimd-ext/io/sockets.h"
@@ -18,7 +19,7 @@ struct membership_io {
 	struct membership *engine;
 	const struct membership_io_ops *ops;
 	void *host;
-	/* -1 until the first query. */
+	/* -1 until there is a listener. */
 	int sender;
 	struct ratelimit error_log;
 };
@@ -32,6 +33,8 @@ struct membership_port {
 	/* Where the listener is; zero while there is none. */
 	int ifindex;
 	struct watch listener;
+	/* Why there is none, or NULL. */
+	const char *fault;
 	struct host_stack host_stack;
 	/* Runs while the kernel denies us a socket or a join. */
 	struct timer retry;
@@ -67,11 +70,9 @@ static void log_failure(struct membership_port *port, const char *action,
 			int error)
 {
 	if (ratelimit_allows(&port->io->error_log, membership_now(port->iface)))
-		zlog_warn("%s on %s: cannot %s: %s%s",
+		zlog_warn("%s on %s: cannot %s: %s",
 			  membership_protocol_name(port_family(port)),
-			  port->link->name, action, safe_strerror(error),
-			  error == EMFILE ? "; raise the limit on open files"
-					  : "");
+			  port->link->name, action, descriptor_strerror(error));
 }
 
 static void log_packet(const struct membership_port *port,
@@ -100,12 +101,12 @@ static void log_packet(const struct membership_port *port,
 static bool send_packet(void *owner, const struct membership_packet *packet)
 {
 	struct membership_port *port = owner;
-	struct membership_io *io = port->io;
 
-	if (io->sender < 0)
-		io->sender = membership_socket_open_sender(port_family(port));
-	if (io->sender >= 0 &&
-	    membership_socket_send(io->sender, port->link->ifindex, packet))
+	/* One who cannot hear the answers should not become the querier. */
+	if (port->fault)
+		return false;
+	if (membership_socket_send(port->io->sender, port->link->ifindex,
+				   packet))
 		return true;
 	log_failure(port, "send a query", errno);
 	return false;
@@ -175,29 +176,45 @@ static void listener_ready(struct watch *watch)
 	}
 }
 
-/* False if the listener could not be moved there. */
-static bool listen_on(struct membership_port *port, int ifindex)
+/* Returns why the listener could not be moved there, or NULL. */
+static const char *listen_on(struct membership_port *port, int ifindex)
 {
+	struct membership_io *io = port->io;
 	int fd = port->listener.fd;
 
 	if (ifindex == port->ifindex)
-		return true;
+		return NULL;
 	if (port->ifindex) {
 		watch_stop(&port->listener);
 		close(fd);
 		port->ifindex = 0;
 	}
 	if (!ifindex)
-		return true;
+		return NULL;
 
-	fd = membership_socket_listen(port_family(port), ifindex);
-	if (fd < 0) {
-		log_failure(port, "listen", errno);
-		return false;
-	}
+	if (io->sender < 0)
+		io->sender = membership_socket_open_sender(port_family(port));
+	fd = io->sender < 0
+		     ? -1
+		     : membership_socket_listen(port_family(port), ifindex);
+	if (fd < 0)
+		return descriptor_strerror(errno);
 	watch_read(&port->listener, fd, listener_ready);
 	port->ifindex = ifindex;
-	return true;
+	return NULL;
+}
+
+static void set_fault(struct membership_port *port, const char *fault)
+{
+	bool recovered = port->fault && port->ifindex;
+
+	if (fault && fault != port->fault)
+		zlog_warn("Not hearing %s on %s: %s",
+			  membership_protocol_name(port_family(port)),
+			  port->link->name, fault);
+	port->fault = fault;
+	if (recovered)
+		membership_query_once(port->iface, 0);
 }
 
 static void retry_fired(struct timer *timer);
@@ -206,13 +223,14 @@ static void retry_fired(struct timer *timer);
 static void update_sockets(struct membership_port *port)
 {
 	struct timer_queue *timers = port->io->engine->timers;
-	bool listening = listen_on(port,
-				   port->iface ? port->iface->ifindex : 0);
-	int error = host_stack_attach(&port->host_stack, port->ifindex);
+	int error;
 
+	set_fault(port,
+		  listen_on(port, port->iface ? port->iface->ifindex : 0));
+	error = host_stack_attach(&port->host_stack, port->ifindex);
 	if (error)
 		log_failure(port, "join every group", error);
-	if (error || !listening)
+	if (error || port->fault)
 		timer_start(timers, &port->retry, RETRY_INTERVAL, retry_fired);
 	else
 		timer_stop(timers, &port->retry);
@@ -309,6 +327,11 @@ struct membership_interface *
 membership_port_interface(const struct membership_port *port)
 {
 	return port->iface;
+}
+
+const char *membership_port_fault(const struct membership_port *port)
+{
+	return port->fault;
 }
 
 const struct host_stack *

@@ -58,6 +58,9 @@ void membership_port_link_changed(struct membership_port *port);
 struct membership_interface *
 membership_port_interface(const struct membership_port *port);
 
+/* Why it cannot listen on a link that is up, or NULL. */
+const char *membership_port_fault(const struct membership_port *port);
+
 /* The router's own joins, on an interface that belongs to a port. */
 const struct host_stack *
 membership_host_stack(const struct membership_interface *iface);

@@ -6,13 +6,9 @@
 #include "pimd-ext/io/membership_join.h"
 
 #include "lib/base/mtype.h"
+#include "lib/io/descriptors.h"
 #include "lib/io/loop.h"
 #include "pimd-ext/io/keeper.h"
-
-#include <sys/resource.h>
-
-/* Descriptors that joins leave for the rest of the daemon. */
-#define RESERVED_DESCRIPTORS 256
 
 DEFINE_MTYPE_STATIC(MCAST, HOST_JOIN, "IGMP/MLD joined group");
 DEFINE_MTYPE_STATIC(MCAST, JOIN_SOCKET, "IGMP/MLD join socket");
@@ -20,40 +16,13 @@ DEFINE_MTYPE_STATIC(MCAST, JOIN_SOCKET, "IGMP/MLD join socket");
 /* Those that may have room come first. */
 DECLARE_DLIST(join_sockets, struct join_socket, in_pool);
 
-/*
- * The event loop can watch only the descriptors that the soft limit allowed at
- * start-up. Ours are never watched, so they go above those if the hard limit
- * has room.
- */
-static int lowest_descriptor(void)
-{
-	static int lowest;
-	struct rlimit limit;
-
-	if (lowest || getrlimit(RLIMIT_NOFILE, &limit) < 0)
-		return lowest;
-	lowest = RESERVED_DESCRIPTORS;
-	if (limit.rlim_max / 2 >= limit.rlim_cur) {
-		rlim_t watchable = limit.rlim_cur;
-
-		limit.rlim_cur = limit.rlim_max;
-		if (setrlimit(RLIMIT_NOFILE, &limit) == 0)
-			lowest = watchable;
-	}
-	return lowest;
-}
-
 static struct join_socket *socket_new(struct join_sockets_head *pool,
 				      int family)
 {
-	int low = socket(family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	int fd = descriptor_admit(socket(family, SOCK_DGRAM | SOCK_CLOEXEC, 0),
+				  FOR_JOINS);
 	struct join_socket *holder;
-	int fd;
 
-	if (low < 0)
-		return NULL;
-	fd = fcntl(low, F_DUPFD_CLOEXEC, lowest_descriptor());
-	close(low);
 	if (fd < 0)
 		return NULL;
 

@@ -12,6 +12,7 @@
 
 #include "lib/base/mtype.h"
 #include "lib/io/daemon.h"
+#include "lib/io/descriptors.h"
 #include "lib/io/loop.h"
 #include "pimd-ext/io/pim_socket.h"
 #include "pimd-ext/io/sockets.h"
@@ -269,7 +270,8 @@ void pim_socket_close(struct pim_socket *socket)
 int pim_socket_listen(struct pim_socket *pim_socket, int ifindex)
 {
 	int family = pim_socket->family;
-	int fd = socket(family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	int fd = descriptor_admit(socket(family, SOCK_DGRAM | SOCK_CLOEXEC, 0),
+				  FOR_PROTOCOLS);
 	struct addr group = pim_all_routers(family);
 	struct ip_mreqn v4 = { .imr_multiaddr = addr_to_v4(group),
 			       .imr_ifindex = ifindex };

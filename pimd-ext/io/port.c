@@ -6,6 +6,7 @@
 #include <zebra.h>
 
 #include "lib/base/mtype.h"
+#include "lib/io/descriptors.h"
 #include "lib/io/loop.h"
 #include "lib/io/zebra.h"
 #include "pimd-ext/io/bfd.h"
@@ -223,7 +224,7 @@ static const char *attach(struct port *port)
 		return fault;
 	port->listener = pim_socket_listen(router->socket, port->link.ifindex);
 	if (port->listener < 0) {
-		fault = safe_strerror(errno);
+		fault = descriptor_strerror(errno);
 		kernel_remove_vif(router->kernel, port->vif);
 		port->vif = VIF_NONE;
 		return fault;

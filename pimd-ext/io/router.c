@@ -4,6 +4,7 @@
 #include "lib/base/mtype.h"
 #include "lib/channel/transport.h"
 #include "lib/io/daemon.h"
+#include "lib/io/descriptors.h"
 #include "lib/io/loop.h"
 #include "lib/io/zebra.h"
 #include "lib/mgmt/mgmt.h"
@@ -68,7 +69,7 @@ const char *router_open(struct router *router)
 		router->socket = pim_socket_open(router->family, router->vrf,
 						 pim_host_receive, router);
 		if (!router->socket)
-			fault = safe_strerror(errno);
+			fault = descriptor_strerror(errno);
 	}
 	apply_settings(router);
 	return fault;

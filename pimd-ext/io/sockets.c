@@ -2,6 +2,7 @@
 #include <zebra.h>
 
 #include "lib/io/daemon.h"
+#include "lib/io/descriptors.h"
 #include "pimd-ext/io/sockets.h"
 
 #define BUFFER_SIZE (8 << 20)
@@ -13,12 +14,13 @@ bool socket_set(int fd, int level, int option, int value)
 
 int raw_socket(int family, int protocol)
 {
-	int type = family == AF_PACKET ? SOCK_DGRAM : SOCK_RAW;
+	int type = (family == AF_PACKET ? SOCK_DGRAM : SOCK_RAW) |
+		   SOCK_NONBLOCK | SOCK_CLOEXEC;
 	int fd = -1, error = 0;
 
 	frr_with_privs (&daemon_privs) {
-		fd = socket(family, type | SOCK_NONBLOCK | SOCK_CLOEXEC,
-			    protocol);
+		fd = descriptor_admit(socket(family, type, protocol),
+				      FOR_PROTOCOLS);
 		error = errno;
 		if (fd < 0)
 			break;

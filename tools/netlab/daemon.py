@@ -71,6 +71,8 @@ class Daemon:
         self.name = name
         self.program = program
         self.arguments: list[str] = []
+        # A command that executes it, such as prlimit.
+        self.wrapper: list[str] = []
         self.process: subprocess.Popen[bytes] | None = None
         self._log = Path("/var/log/frr", node.name, f"{name}.log")
         self._vty_path = f"/run/frr/{node.name}/{name}.vty"
@@ -101,8 +103,8 @@ class Daemon:
             raise DaemonError(f"{self.program} is missing; run tools/build")
         with open(self._log, "ab") as log, self.node.entered():
             self.process = subprocess.Popen(
-                [str(self.program), "-N", self.node.name, "-P", "0",
-                 "--log", "stdout", *self.arguments],
+                [*self.wrapper, str(self.program), "-N", self.node.name,
+                 "-P", "0", "--log", "stdout", *self.arguments],
                 stdin=subprocess.DEVNULL, stdout=log, stderr=log,
                 env=os.environ | self.environments.get(self.name, {}),
                 start_new_session=True)
