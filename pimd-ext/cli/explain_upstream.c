@@ -178,6 +178,16 @@ static bool blame_neighbor(struct inquiry *inquiry, struct pim_iface *iface,
 			inquiry, "Raise it with \"%s pim neighbor-limit\".",
 			inquiry->af);
 	}
+	if (pim_neighbors_count(&iface->neighbors) > 1 &&
+	    addr_equal(hop, rpf->address) &&
+	    !link_has_subnet_of(iface->link, hop)) {
+		explain_problem(
+			inquiry, "no-pim-neighbor",
+			"The route to the %s names only %s, which has several PIM neighbors.",
+			role, name);
+		return explain_remedy(inquiry,
+				      "Give the route one as its gateway.");
+	}
 	explain_problem(inquiry, "no-pim-neighbor",
 			"The next hop to the %s is %s on %s, which %s.", role,
 			addr_str(hop), name,

@@ -41,6 +41,16 @@ static bool neighbor_has_address(const struct pim_neighbor *neighbor,
 	return addr_equal(neighbor->address, address);
 }
 
+/* It may name only a twin of the interface, which does not run PIM. */
+static bool route_names(const struct pim_rpf *rpf,
+			const struct pim_iface *iface)
+{
+	for (size_t i = 0; i < rpf->route.next_hop_count; i++)
+		if (rpf->route.next_hops[i].ifindex == iface->link->ifindex)
+			return true;
+	return false;
+}
+
 static bool hop_is_chosen(const struct pim_rpf *rpf,
 			  const struct pim_next_hop *hop)
 {
@@ -52,7 +62,8 @@ static bool hop_is_chosen(const struct pim_rpf *rpf,
 		    neighbor_has_address(rpf->choices[i], hop->gateway))
 			return true;
 	return iface &&
-	       (!hop->ifindex || iface->link->ifindex == hop->ifindex) &&
+	       (!hop->ifindex || iface->link->ifindex == hop->ifindex ||
+		!route_names(rpf, iface)) &&
 	       (addr_is_any(hop->gateway) ||
 		addr_equal(hop->gateway, rpf->next_hop));
 }

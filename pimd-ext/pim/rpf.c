@@ -38,6 +38,56 @@ static struct pim_iface *running_iface(struct pim *pim,
 	return NULL;
 }
 
+/* The length of the longest subnet that has @address, or 0. */
+static unsigned int match_length(const struct link *link, struct addr address)
+{
+	unsigned int longest = 0;
+
+	for (size_t i = 0; i < link->address_count; i++) {
+		const struct prefix *subnet = &link->addresses[i].subnet;
+
+		if (addr_in_prefix(address, subnet))
+			longest = MAX(longest, subnet->prefixlen);
+	}
+	return longest;
+}
+
+/*
+ * Two interfaces may be on one LAN, as with the macvlan of VRRP. The host then
+ * routes by either, which need not be the one that runs PIM.
+ */
+static struct pim_iface *running_twin(const struct pim_rpf *rpf,
+				      const struct pim_next_hop *hop)
+{
+	bool direct = addr_is_any(hop->gateway);
+	struct addr address = direct ? rpf->address : hop->gateway;
+	struct pim_iface *iface, *best = NULL;
+	unsigned int best_length = 0;
+
+	if ((direct && !rpf->route.connected) || addr_is_link_local(address))
+		return NULL;
+	frr_each (pim_ifaces, &rpf->pim->ifaces, iface) {
+		unsigned int length = match_length(iface->link, address);
+
+		if (iface->slot != SLOT_NONE && !iface->link->loopback &&
+		    length > best_length) {
+			best = iface;
+			best_length = length;
+		}
+	}
+	return best;
+}
+
+/* Whether its hosts can have addresses without a route for each. */
+static bool is_numbered(const struct link *link)
+{
+	for (size_t i = 0; i < link->address_count; i++)
+		if (!is_host_route(&link->addresses[i].subnet) &&
+		    !addr_is_link_local(link->addresses[i].local))
+			return true;
+	return false;
+}
+
 static struct path path_through(const struct pim_rpf *rpf,
 				struct pim_iface *iface, struct addr gateway,
 				bool connected)
@@ -50,14 +100,19 @@ static struct path path_through(const struct pim_rpf *rpf,
 	};
 
 	path.neighbor = pim_neighbor_owning(iface, path.next_hop);
+	if (path.neighbor || pim_neighbors_count(&iface->neighbors) != 1)
+		return path;
+	if (direct ? connected && link_has_subnet_of(iface->link, rpf->address)
+		   : addr_family(gateway) == rpf->pim->family)
+		return path;
+
 	/*
 	 * A route to an interface alone, or by a next hop of the other family,
-	 * is taken for one over a point-to-point link.
+	 * is taken for one over a point-to-point link. On an unnumbered link a
+	 * source stays connected, since a host route is all that it can have.
 	 */
-	if (!path.neighbor &&
-	    (direct ? !connected : addr_family(gateway) != rpf->pim->family) &&
-	    pim_neighbors_count(&iface->neighbors) == 1)
-		path.neighbor = pim_neighbors_first(&iface->neighbors);
+	path.neighbor = pim_neighbors_first(&iface->neighbors);
+	path.connected &= !is_numbered(iface->link);
 	return path;
 }
 
@@ -89,7 +144,8 @@ static struct path choose_path(const struct pim_rpf *rpf,
 
 	for (size_t i = 0; i < MIN(route->next_hop_count, MULTIPATH_NUM); i++) {
 		const struct pim_next_hop *hop = &route->next_hops[i];
-		struct pim_iface *iface = running_iface(rpf->pim, hop);
+		struct pim_iface *iface = running_iface(rpf->pim, hop)
+						  ?: running_twin(rpf, hop);
 		struct path path;
 
 		if (!iface)
