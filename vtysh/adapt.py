@@ -75,6 +75,59 @@ static void tell_of_reload(const char *command)
 
 """
 
+# FRR's vtysh empties frr.conf first, and tells only of the last daemon's file.
+SAVING = r"""
+int vtysh_write_config_integrated(void)
+{
+\tstruct save_sources sources = {};
+\tchar line[] = "do write terminal";
+
+\tvty_out(vty, "Building Configuration...\\n");
+\tshared_lists_begin();
+\tfor (size_t i = 0; i < array_size(vtysh_client); i++) {
+\t\tstruct vtysh_client *each = &vtysh_client[i];
+
+\t\tvtysh_client_config(each, line);
+\t\tsources.has_pimd |= each->flag == VTYSH_PIMD && each->fd >= 0;
+\t\tsources.has_msdpd |= each->flag == VTYSH_MSDPD && each->fd >= 0;
+\t\tfor (; each && each->flag != VTYSH_WATCHFRR; each = each->next)
+\t\t\tif (each->fd == VTYSH_WAS_ACTIVE)
+\t\t\t\tsources.lost = each->name;
+\t}
+\tshared_lists_end();
+\tvtysh_config_write();
+\treturn save_integrated(vty, frr_config, vtysh_config_dump, &sources);
+}
+
+static bool write_own_file(struct vtysh_client *client, const char *command)
+{
+\tFILE *output = vty->of;
+\tsize_t size = 0;
+
+\tif (!(client->flag & (VTYSH_PIMD | VTYSH_MSDPD | VTYSH_WATCHFRR))) {
+\t\tvty->of = NULL;
+\t\tvtysh_client_run(client, "do write terminal", save_measure,
+\t\t\t\t &size, NULL);
+\t\tvty->of = output;
+\t}
+\treturn save_has_room(vty, frr_config, client->name, size) &&
+\t       !vtysh_client_run(client, command, NULL, NULL, NULL) &&
+\t       client->fd != VTYSH_WAS_ACTIVE;
+}
+
+static int write_each_file(const char *command)
+{
+\tint result = CMD_SUCCESS;
+
+\tfor (size_t i = 0; i < array_size(vtysh_client); i++)
+\t\tfor (struct vtysh_client *each = &vtysh_client[i]; each;
+\t\t     each = each->next)
+\t\t\tif (!write_own_file(each, command))
+\t\t\t\tresult = CMD_WARNING_CONFIG_FAILED;
+\treturn result;
+}
+"""
+
 
 def change(text: str, pattern: str, replacement: str) -> str:
     text, count = re.subn(pattern, replacement, text, flags=re.MULTILINE)
@@ -126,14 +179,21 @@ def reloading(text: str) -> str:
 
 
 def saving(text: str) -> str:
-    """vtysh.c: writing frr.conf warns of lists that it will merge."""
+    """vtysh.c: a save is whole, or it fails and says why."""
     text = change(text, r"vtysh_config_parse_line,\s+NULL\)",
                   "shared_lists_note, (void *)head_client->name)")
+    text = change(text, r"^static void backup_config_file\((?s:.*?)"
+                  r"^int vtysh_write_config_integrated\((?s:.*?)^\}\n", SAVING)
     return change(
-        text,
-        r"(^int vtysh_write_config_integrated\((?s:.*?))"
-        r"(\tfor .*\n\t\tvtysh_client_config\(.*\n)",
-        r"\1\tshared_lists_begin();\n\2\tshared_lists_end();\n")
+        text, r"(^DEFUN \(vtysh_write_memory,(?s:.*?))\tfor .*\n"
+        r"\t\tret = vtysh_client_execute\(&vtysh_client\[i\], line\);",
+        r"\1\tret = write_each_file(line);")
+
+
+def discreet(text: str) -> str:
+    """vtysh.c: a complaint about a line does not repeat its password."""
+    return change(text, r'("(?:line %d|%%)[^;]*,\s+)(vty->buf|line)\);',
+                  r"\1line_without_secret(\2));")
 
 
 def clients(text: str) -> str:
@@ -143,7 +203,7 @@ def clients(text: str) -> str:
     text = change(text, r"^#include <zebra.h>$",
                   r'\g<0>\n#include "lib/mgmt/lines.h"'
                   r'\n#include "vtysh/places.h"\n#include "vtysh/reload.h"'
-                  r'\n#include "vtysh/respell.h"'
+                  r'\n#include "vtysh/respell.h"\n#include "vtysh/save.h"'
                   r'\n#include "vtysh/shared_lists.h"')
     text = change(text, r"\bfgets(?=\(vty->buf, VTY_BUFSIZ,)", "config_line")
     text = change(
@@ -154,7 +214,7 @@ def clients(text: str) -> str:
         r" place_note(vty, lineno);")
     text = change(text, r"^int vtysh_connect_all\(.*\n\{",
                   r"\g<0> one_daemon_chosen = daemon_name;")
-    return saving(reloading(marking(text))) + END_OF_FILE
+    return discreet(saving(reloading(marking(text)))) + END_OF_FILE
 
 
 def configuration(text: str) -> str:

@@ -178,6 +178,7 @@ void command_print_json(struct vty *vty, struct json_object *json);
 void filters_init(void);
 void filters_attach_printers(void);
 void filter_index_clear(void);
+void save_init(void);
 void show_yang_init(void);
 void debug_flags_init(void);
 void words_init(void);

@@ -1,13 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
+#include <regex.h>
+
 #include <lib/memory.h>
 #include <lib/printfrr.h>
+#include <lib/vty.h>
 
 #include "lib/mgmt/lines.h"
 
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"
 #define NO_BREAK_SPACE "\xc2\xa0"
+
+/*
+ * What stands before a secret, in any daemon's commands. A refused line may
+ * have it shortened or misspelt. service/frrcommon.sh has the same pattern.
+ */
+#define BEFORE_SECRET                                                                \
+	"(^|[^a-z0-9])(pas+w[a-z]*|pass?|peer[[:blank:]]+[0-9.]+[[:blank:]]+p[a-z]*" \
+	"|key-(s[a-z]*)?|keystring|md5|authentication(.key)?)[^a-z0-9/-]"
 
 static int next_byte(FILE *file)
 {
@@ -75,12 +86,29 @@ char *config_line(char *line, int size, FILE *file)
 	return line;
 }
 
-static void cut_after(char *line, const char *keyword)
+void line_cut_secret(char *line)
 {
-	char *found = strstr(line, keyword);
+	static regex_t pattern;
+	static bool compiled;
+	regmatch_t match;
 
-	if (found)
-		found[strlen(keyword)] = '\0';
+	if (!compiled)
+		compiled = !regcomp(&pattern, BEFORE_SECRET,
+				    REG_EXTENDED | REG_ICASE);
+	assert(compiled);
+	if (!regexec(&pattern, line, 1, &match, 0) && line[match.rm_eo])
+		line[match.rm_eo - 1] = '\0';
+}
+
+const char *line_without_secret(const char *line)
+{
+	static char shown[VTY_BUFSIZ];
+
+	strlcpy(shown, line, sizeof(shown));
+	line_cut_secret(shown);
+	if (strchr(line + strlen(shown), '\n'))
+		strlcat(shown, "\n", sizeof(shown));
+	return shown;
 }
 
 char *line_quote(const char *line, const char *block)
@@ -91,8 +119,7 @@ char *line_quote(const char *line, const char *block)
 
 	for (char *tab = text; (tab = strchr(tab, '\t'));)
 		*tab = ' ';
-	cut_after(text, "password ");
-	cut_after(text, "key-string ");
+	line_cut_secret(text);
 	length = strlen(text);
 	while (length && isspace((uint8_t)text[length - 1]))
 		text[--length] = '\0';

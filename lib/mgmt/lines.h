@@ -13,6 +13,12 @@
  */
 char *config_line(char *line, int size, FILE *file);
 
+/* Ends the line before any password or key in it. */
+void line_cut_secret(char *line);
+
+/* The same in a copy, with any LF kept. It lasts until the next call. */
+const char *line_without_secret(const char *line);
+
 /*
  * A line as messages show it: trimmed, cut short before any secret, in quotes,
  * and with any @block that it is in. Free it as MTYPE_TMP.

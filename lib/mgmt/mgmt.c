@@ -213,6 +213,7 @@ void mgmt_preinit(void)
 	filters_init();
 	batch_init();
 	draft_init();
+	save_init();
 	show_yang_init();
 	debug_flags_init();
 }
