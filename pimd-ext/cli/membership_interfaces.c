@@ -54,6 +54,7 @@ struct interface_row {
 	uint32_t query_interval;
 	uint32_t response_time;
 	uint32_t membership_interval;
+	uint32_t older_host_interval;
 	uint32_t other_querier_interval;
 	uint32_t last_member_interval;
 	uint32_t last_member_time;
@@ -114,7 +115,7 @@ static const struct show_column igmp_detail_columns[] = {
 	       "timerQueryResponseIntervalMsec"),
 	COLUMN(membership_interval, "Group Membership Interval (ms)",
 	       "timerGroupMembershipIntervalMsec"),
-	COLUMN(membership_interval, "Older Host Present Interval (ms)",
+	COLUMN(older_host_interval, "Older Host Present Interval (ms)",
 	       "timerOlderHostPresentIntervalMsec"),
 	COLUMN(other_querier_interval, "Other Querier Present Interval (ms)",
 	       "timerOtherQuerierPresentIntervalMsec"),
@@ -179,6 +180,7 @@ static void show_interface(struct show *show,
 		.query_interval = iface->query_interval,
 		.response_time = query_response_interval(iface),
 		.membership_interval = group_membership_interval(iface),
+		.older_host_interval = older_host_interval(iface),
 		.other_querier_interval = other_querier_interval(iface),
 		.last_member_interval = iface->config.last_member_interval,
 		.last_member_time = last_member_query_time(iface),

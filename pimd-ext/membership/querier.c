@@ -91,8 +91,9 @@ void querier_start(struct membership_interface *iface)
 }
 
 /*
- * By now a group may have only half a response time left to live (RFC 3376 8.4
- * less 8.5), so that is all the time that the first query gives.
+ * By now an older host's timer may have only half a response time left, and so
+ * may a group on a router of RFC 3376 (8.4 less 8.5). So that is all the time
+ * that the first query gives.
  */
 static void other_querier_timer_fired(struct timer *timer)
 {

@@ -170,9 +170,8 @@ static bool adapt_to_older_hosts(const struct membership_group *group,
 static void note_older_host(struct membership_group *group,
 			    enum membership_dialect dialect)
 {
-	group->older_host_until[dialect] =
-		membership_now(group->iface) +
-		group_membership_interval(group->iface);
+	group->older_host_until[dialect] = membership_now(group->iface) +
+					   older_host_interval(group->iface);
 }
 
 static void receive_record(struct membership_interface *iface,

@@ -276,9 +276,17 @@ query_response_interval(const struct membership_interface *iface)
 	return response_time_under(&iface->config, iface->membership->family);
 }
 
-/* RFC 3376 8.4; the Older Host Present Interval is the same. */
+/* RFC 9776 8.4, RFC 9777 9.4: long enough to outlast a change of querier. */
 static inline msec_t
 group_membership_interval(const struct membership_interface *iface)
+{
+	return iface->robustness * iface->query_interval +
+	       2 * query_response_interval(iface);
+}
+
+/* RFC 9776 8.13, RFC 9777 9.13 */
+static inline msec_t
+older_host_interval(const struct membership_interface *iface)
 {
 	return iface->robustness * iface->query_interval +
 	       query_response_interval(iface);

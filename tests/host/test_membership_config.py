@@ -162,6 +162,15 @@ def test_an_interface_inherits_what_it_does_not_set(lan):
     assert values() == (1, inherited, 4, 7, False)
 
 
+def test_members_outlast_the_older_host_timer(lan):
+    lan.configure("~")
+    lan.report(TO_EX, lan.group())
+    assert 260 < lan.interface_state()["group"][0]["expire"] <= 270
+    if lan.family == 4:
+        assert lan.details()["timerGroupMembershipIntervalMsec"] == 270000
+        assert lan.details()["timerOlderHostPresentIntervalMsec"] == 260000
+
+
 def everything(lan, in_tenths):
     """Every leaf, but only one form of the two times that have two."""
     def level(number):
@@ -222,7 +231,7 @@ def test_all_state_is_there_and_valid(lan, model, tmp_path):
     assert interface["joined-group"] == [lan.group(9)]
     group = interface["group"][0]
     assert group["filter-mode"] == "exclude"
-    assert group["up-time"] >= 1 and 200 < group["expire"] < 260
+    assert group["up-time"] >= 1 and 200 < group["expire"] < 270
     assert group[f"{OURS}any-source-host"] == [lan.speaker(lan.a)]
     assert [(source["expire"] > 0, source["host"])
             for source in group["source"]] == [

@@ -227,7 +227,7 @@ static void silent_tracked_host_is_forgotten(void **state)
 	lan_report(lan, 1, RECORD_IS_EX, "");
 	lan_wait(lan, SECONDS(200));
 	lan_report(lan, 2, RECORD_IS_EX, "");
-	lan_wait(lan, SECONDS(60));
+	lan_wait(lan, SECONDS(70));
 	assert_int_equal(count_listeners(lan, ADDR_ANY), 1);
 	lan_report(lan, 2, RECORD_TO_IN, "");
 	assert_state(lan, "none");
@@ -414,7 +414,7 @@ static void mapped_version_1_host_survives_leaves(void **state)
 	lan_old_leave(lan, 2);
 	lan_report(lan, 3, RECORD_BLOCK, "a");
 	lan_report(lan, 3, RECORD_TO_IN, "b");
-	assert_state(lan, "IN a:260 b:260");
+	assert_state(lan, "IN a:270 b:270");
 }
 
 static void refused_sources_are_not_tracked(void **state)
@@ -437,7 +437,7 @@ static void crowd_of_excluders_gets_the_ordinary_wait(void **state)
 		lan_report(lan, host, RECORD_IS_EX, "a");
 	lan_report(lan, 1, RECORD_ALLOW, "a");
 	lan_report(lan, 1, RECORD_BLOCK, "a");
-	assert_state(lan, "EX 260 a:2");
+	assert_state(lan, "EX 270 a:2");
 }
 
 int main(void)

@@ -107,7 +107,7 @@ static void odd_records_do_not_hide_good_ones(void **state)
 	wire_put8(&packet.out, 1);
 	lan_deliver(lan, &packet);
 
-	assert_state(lan, "IN a:260");
+	assert_state(lan, "IN a:270");
 	assert_int_equal(lan->interest_count, 1);
 }
 

@@ -239,7 +239,7 @@ static void play(struct lan *lan, bool unruly, bool older_hosts,
 }
 
 /* An exclusion waits for the older host's timer, a query, and its own timer. */
-#define LONG_ENOUGH SECONDS(260 + 135 + 260)
+#define LONG_ENOUGH SECONDS(260 + 135 + 270)
 
 static void leaves_take_one_last_member_time(void **state)
 {

@@ -52,7 +52,7 @@ static void startup_queries_come_faster(void **state)
 	assert_int_equal(lan->last_query.interval_code, 40);
 	assert_int_equal(lan->last_query.response_code, 10 * one_second(lan));
 	lan_report(lan, 1, RECORD_IS_EX, "");
-	assert_state(lan, "EX 130");
+	assert_state(lan, "EX 140");
 }
 
 static void higher_address_loses(void **state)
@@ -92,14 +92,14 @@ static void queriers_values_are_adopted_and_given_up(void **state)
 	/* The code 0x89 is (16 + 9) << 3 = 200 seconds. */
 	hear_general(lan, LOWER, 3, 0x89);
 	lan_report(lan, 1, RECORD_IS_EX, "");
-	assert_state(lan, "EX 610");
+	assert_state(lan, "EX 620");
 	assert_next_query_after(lan, SECONDS(605));
 	assert_int_equal(lan->last_query.robustness, 2);
 	assert_int_equal(lan->last_query.interval_code, 125);
 
 	hear_general(lan, LOWER, 0, 0);
 	lan_report(lan, 1, RECORD_IS_EX, "");
-	assert_state(lan, "EX 260");
+	assert_state(lan, "EX 270");
 }
 
 static void non_querier_follows_the_queriers_questions(void **state)
@@ -120,14 +120,14 @@ static void non_querier_follows_the_queriers_questions(void **state)
 	lan_query(lan, LOWER, &query);
 	query.source_count = 2;
 	lan_query(lan, LOWER, &query);
-	assert_state(lan, "EX 260 a:260 b:260 c:0");
+	assert_state(lan, "EX 270 a:270 b:270 c:0");
 
 	query.suppress = false;
 	lan_query(lan, LOWER, &query);
-	assert_state(lan, "EX 260 a:2 b:260 c:0");
+	assert_state(lan, "EX 270 a:2 b:270 c:0");
 	query.source_count = 0;
 	lan_query(lan, LOWER, &query);
-	assert_state(lan, "EX 2 a:2 b:260 c:0");
+	assert_state(lan, "EX 2 a:2 b:270 c:0");
 
 	lan_wait(lan, SECONDS(1));
 	lan_query(lan, LOWER, &query);
@@ -206,7 +206,7 @@ static void version_1_ignores_leaves(void **state)
 	assert_int_equal(lan->last_query.dialect, DIALECT_IGMP1);
 	lan_old_report(lan, 1, DIALECT_IGMP2_MLD1);
 	lan_old_leave(lan, 1);
-	assert_state(lan, "EX 260");
+	assert_state(lan, "EX 270");
 	assert_queries(lan, "Q");
 }
 
@@ -384,7 +384,7 @@ static void version_1_reckons_with_ten_seconds(void **state)
 	lan->config.max_response_time = SECONDS(1);
 	lan_configure(lan);
 	lan_old_report(lan, 1, DIALECT_IGMP1);
-	assert_state(lan, "EX 260");
+	assert_state(lan, "EX 270");
 }
 
 static void unlisted_source_ends_with_exclude_mode(void **state)

@@ -3,7 +3,8 @@
  * The routers' tables, row by row: RFC 3376 6.2 to 6.6 and 7.3, which RFC 3810
  * 7 and 8.3 repeat for MLD, RFC 2236 7, RFC 2710 6, and RFC 5790 5.
  *
- * With the default timers, GMI is 260 seconds and LMQT is 2.
+ * With the default timers, GMI is 270 seconds, the Older Host Present Interval
+ * is 260, and LMQT is 2.
  */
 #include "tests/unit/membership_lan.h"
 
@@ -23,7 +24,7 @@ static void including(struct lan *lan)
 {
 	lan_report(lan, 1, RECORD_IS_IN, "ab");
 	lan_wait(lan, SECONDS(10));
-	assert_state(lan, "IN a:250 b:250");
+	assert_state(lan, "IN a:260 b:260");
 }
 
 /* EXCLUDE({a,b},{c,d}) */
@@ -33,7 +34,7 @@ static void excluding(struct lan *lan)
 	lan_wait(lan, SECONDS(5));
 	lan_report(lan, 2, RECORD_IS_IN, "ab");
 	lan_wait(lan, SECONDS(5));
-	assert_state(lan, "EX 250 a:255 b:255 c:0 d:0");
+	assert_state(lan, "EX 260 a:265 b:265 c:0 d:0");
 }
 
 static void absent(struct lan *lan)
@@ -60,7 +61,7 @@ static void older(struct lan *lan)
 {
 	lan_old_report(lan, 1, DIALECT_IGMP2_MLD1);
 	lan_wait(lan, SECONDS(10));
-	assert_state(lan, "EX 250");
+	assert_state(lan, "EX 260");
 }
 
 #define ROW(begin, record, ...)                                                \
@@ -70,47 +71,47 @@ static void older(struct lan *lan)
 
 /* clang-format off */
 static const struct row rows[] = {
-	ROW(absent, IS_IN, "IN b:260 d:260 e:260", "", "bde", "bde"),
-	ROW(absent, IS_EX, "EX 260 b:0 d:0 e:0",   "", "ac",  "ac"),
-	ROW(absent, ALLOW, "IN b:260 d:260 e:260", "", "bde", "bde"),
+	ROW(absent, IS_IN, "IN b:270 d:270 e:270", "", "bde", "bde"),
+	ROW(absent, IS_EX, "EX 270 b:0 d:0 e:0",   "", "ac",  "ac"),
+	ROW(absent, ALLOW, "IN b:270 d:270 e:270", "", "bde", "bde"),
 	ROW(absent, BLOCK, "none",                 "", "",    ""),
-	ROW(absent, TO_EX, "EX 260 b:0 d:0 e:0",   "", "ac",  "ac"),
-	ROW(absent, TO_IN, "IN b:260 d:260 e:260", "", "bde", "bde"),
+	ROW(absent, TO_EX, "EX 270 b:0 d:0 e:0",   "", "ac",  "ac"),
+	ROW(absent, TO_IN, "IN b:270 d:270 e:270", "", "bde", "bde"),
 
-	ROW(including, IS_IN, "IN a:250 b:260 d:260 e:260",   "",       "abde", "abde"),
-	ROW(including, IS_EX, "EX 260 [a:250] b:250 d:0 e:0", "",       "abc",  "abc"),
-	ROW(including, ALLOW, "IN a:250 b:260 d:260 e:260",   "",       "abde", "abde"),
-	ROW(including, BLOCK, "IN a:250 b:2",                 "Q(G,b)", "ab",   "a"),
-	ROW(including, TO_EX, "EX 260 [a:250] b:2 d:0 e:0",   "Q(G,b)", "abc",  "ac"),
-	ROW(including, TO_IN, "IN a:2 b:260 d:260 e:260",     "Q(G,a)", "abde", "bde"),
+	ROW(including, IS_IN, "IN a:260 b:270 d:270 e:270",   "",       "abde", "abde"),
+	ROW(including, IS_EX, "EX 270 [a:260] b:260 d:0 e:0", "",       "abc",  "abc"),
+	ROW(including, ALLOW, "IN a:260 b:270 d:270 e:270",   "",       "abde", "abde"),
+	ROW(including, BLOCK, "IN a:260 b:2",                 "Q(G,b)", "ab",   "a"),
+	ROW(including, TO_EX, "EX 270 [a:260] b:2 d:0 e:0",   "Q(G,b)", "abc",  "ac"),
+	ROW(including, TO_IN, "IN a:2 b:270 d:270 e:270",     "Q(G,a)", "abde", "bde"),
 
-	ROW(excluding, IS_IN, "EX 250 a:255 b:260 c:0 d:260 e:260", "",            "abde", "abde"),
-	ROW(excluding, IS_EX, "EX 260 [a:255] b:255 d:0 e:260",     "",            "abce", "abce"),
-	ROW(excluding, ALLOW, "EX 250 a:255 b:260 c:0 d:260 e:260", "",            "abde", "abde"),
-	ROW(excluding, BLOCK, "EX 250 a:255 b:2 c:0 d:0 e:2",       "Q(G,be)",     "abe",  "a"),
-	ROW(excluding, TO_EX, "EX 260 [a:255] b:2 d:0 e:2",         "Q(G,be)",     "abce", "ac"),
-	ROW(excluding, TO_IN, "EX 2 a:2 b:260 c:0 d:260 e:260",     "Q(G) Q(G,a)", "abde", "bde"),
+	ROW(excluding, IS_IN, "EX 260 a:265 b:270 c:0 d:270 e:270", "",            "abde", "abde"),
+	ROW(excluding, IS_EX, "EX 270 [a:265] b:265 d:0 e:270",     "",            "abce", "abce"),
+	ROW(excluding, ALLOW, "EX 260 a:265 b:270 c:0 d:270 e:270", "",            "abde", "abde"),
+	ROW(excluding, BLOCK, "EX 260 a:265 b:2 c:0 d:0 e:2",       "Q(G,be)",     "abe",  "a"),
+	ROW(excluding, TO_EX, "EX 270 [a:265] b:2 d:0 e:2",         "Q(G,be)",     "abce", "ac"),
+	ROW(excluding, TO_IN, "EX 2 a:2 b:270 c:0 d:270 e:270",     "Q(G) Q(G,a)", "abde", "bde"),
 
-	ROW(older, IS_IN, "EX 250 b:260 d:260 e:260", "",     "abcde", "abcde"),
-	ROW(older, IS_EX, "EX 260",                   "",     "abcde", "abcde"),
-	ROW(older, ALLOW, "EX 250 b:260 d:260 e:260", "",     "abcde", "abcde"),
-	ROW(older, BLOCK, "EX 250",                   "",     "abcde", "abcde"),
-	ROW(older, TO_EX, "EX 260",                   "",     "abcde", "abcde"),
-	ROW(older, TO_IN, "EX 2 b:260 d:260 e:260",   "Q(G)", "abcde", "bde"),
+	ROW(older, IS_IN, "EX 260 b:270 d:270 e:270", "",     "abcde", "abcde"),
+	ROW(older, IS_EX, "EX 270",                   "",     "abcde", "abcde"),
+	ROW(older, ALLOW, "EX 260 b:270 d:270 e:270", "",     "abcde", "abcde"),
+	ROW(older, BLOCK, "EX 260",                   "",     "abcde", "abcde"),
+	ROW(older, TO_EX, "EX 270",                   "",     "abcde", "abcde"),
+	ROW(older, TO_IN, "EX 2 b:270 d:270 e:270",   "Q(G)", "abcde", "bde"),
 
-	ROW(lite_including, IS_IN, "IN a:250 b:260 d:260 e:260", "",       "abde",  "abde"),
-	ROW(lite_including, IS_EX, "EX 260 [a:250] [b:250]",     "",       "abcde", "abcde"),
-	ROW(lite_including, ALLOW, "IN a:250 b:260 d:260 e:260", "",       "abde",  "abde"),
-	ROW(lite_including, BLOCK, "IN a:250 b:2",               "Q(G,b)", "ab",    "a"),
-	ROW(lite_including, TO_EX, "EX 260 [a:250] [b:250]",     "",       "abcde", "abcde"),
-	ROW(lite_including, TO_IN, "IN a:2 b:260 d:260 e:260",   "Q(G,a)", "abde",  "bde"),
+	ROW(lite_including, IS_IN, "IN a:260 b:270 d:270 e:270", "",       "abde",  "abde"),
+	ROW(lite_including, IS_EX, "EX 270 [a:260] [b:260]",     "",       "abcde", "abcde"),
+	ROW(lite_including, ALLOW, "IN a:260 b:270 d:270 e:270", "",       "abde",  "abde"),
+	ROW(lite_including, BLOCK, "IN a:260 b:2",               "Q(G,b)", "ab",    "a"),
+	ROW(lite_including, TO_EX, "EX 270 [a:260] [b:260]",     "",       "abcde", "abcde"),
+	ROW(lite_including, TO_IN, "IN a:2 b:270 d:270 e:270",   "Q(G,a)", "abde",  "bde"),
 
-	ROW(lite_excluding, IS_IN, "EX 250 [a:240] b:260 d:260 e:260", "",            "abcde", "abcde"),
-	ROW(lite_excluding, IS_EX, "EX 260 [a:240] [b:240]",           "",            "abcde", "abcde"),
-	ROW(lite_excluding, ALLOW, "EX 250 [a:240] b:260 d:260 e:260", "",            "abcde", "abcde"),
-	ROW(lite_excluding, BLOCK, "EX 250 [a:240] [b:2]",             "Q(G,b)",      "abcde", "abcde"),
-	ROW(lite_excluding, TO_EX, "EX 260 [a:240] [b:240]",           "",            "abcde", "abcde"),
-	ROW(lite_excluding, TO_IN, "EX 2 [a:2] b:260 d:260 e:260",     "Q(G) Q(G,a)", "abcde", "bde"),
+	ROW(lite_excluding, IS_IN, "EX 260 [a:250] b:270 d:270 e:270", "",            "abcde", "abcde"),
+	ROW(lite_excluding, IS_EX, "EX 270 [a:250] [b:250]",           "",            "abcde", "abcde"),
+	ROW(lite_excluding, ALLOW, "EX 260 [a:250] b:270 d:270 e:270", "",            "abcde", "abcde"),
+	ROW(lite_excluding, BLOCK, "EX 260 [a:250] [b:2]",             "Q(G,b)",      "abcde", "abcde"),
+	ROW(lite_excluding, TO_EX, "EX 270 [a:250] [b:250]",           "",            "abcde", "abcde"),
+	ROW(lite_excluding, TO_IN, "EX 2 [a:2] b:270 d:270 e:270",     "Q(G) Q(G,a)", "abcde", "bde"),
 };
 /* clang-format on */
 
@@ -133,7 +134,7 @@ static void check_row(const struct row *row, int (*setup)(void **state))
 	assert_forwarded(lan, row->forwarded_later);
 	assert_queries(lan, "");
 
-	lan_wait(lan, SECONDS(258));
+	lan_wait(lan, SECONDS(268));
 	assert_state(lan, "none");
 	lan_teardown(&state);
 }
@@ -154,7 +155,7 @@ static void include_sources_expire_one_by_one(void **state)
 
 	including(lan);
 	lan_report(lan, 1, RECORD_IS_IN, "b");
-	lan_wait(lan, SECONDS(250) - 1);
+	lan_wait(lan, SECONDS(260) - 1);
 	assert_forwarded(lan, "ab");
 	lan_wait(lan, 1);
 	assert_state(lan, "IN b:10");
@@ -168,7 +169,7 @@ static void expired_source_joins_the_exclude_list(void **state)
 
 	including(lan);
 	lan_report(lan, 2, RECORD_IS_EX, "a");
-	lan_wait(lan, SECONDS(250));
+	lan_wait(lan, SECONDS(260));
 	assert_state(lan, "EX 10 a:0");
 	assert_forwarded(lan, "bcde");
 }
@@ -178,7 +179,7 @@ static void group_timer_switches_to_include(void **state)
 	struct lan *lan = *state;
 
 	excluding(lan);
-	lan_wait(lan, SECONDS(250) - 1);
+	lan_wait(lan, SECONDS(260) - 1);
 	assert_forwarded(lan, "abe");
 	lan_wait(lan, 1);
 	assert_state(lan, "IN a:5 b:5");
@@ -235,7 +236,7 @@ static void older_member_checks_then_stays(void **state)
 	lan_old_leave(lan, 2);
 	assert_state(lan, "EX 2");
 	lan_old_report(lan, 1, DIALECT_IGMP2_MLD1);
-	assert_state(lan, "EX 260");
+	assert_state(lan, "EX 270");
 	assert_int_equal(lan->interest_changes, 1);
 }
 
@@ -263,7 +264,7 @@ static void older_member_lifts_exclusions_until_it_goes(void **state)
 	assert_forwarded(lan, "abcde");
 	lan_wait(lan, SECONDS(259));
 	lan_report(lan, 1, RECORD_TO_EX, "c");
-	assert_state(lan, "EX 260");
+	assert_state(lan, "EX 270 [a:6] [b:6]");
 	lan_wait(lan, SECONDS(1));
 	lan_report(lan, 1, RECORD_BLOCK, "c");
 	lan_wait(lan, SECONDS(2));
@@ -283,9 +284,9 @@ static void version_1_member_makes_leaves_void(void **state)
 	lan_old_leave(lan, 1);
 	lan_report(lan, 3, RECORD_TO_IN, "a");
 	lan_report(lan, 3, RECORD_BLOCK, "a");
-	assert_state(lan, "EX 250");
-	lan_report(lan, 3, RECORD_TO_EX, "a");
 	assert_state(lan, "EX 260");
+	lan_report(lan, 3, RECORD_TO_EX, "a");
+	assert_state(lan, "EX 270");
 	assert_queries(lan, "");
 
 	lan_old_report(lan, 1, DIALECT_IGMP2_MLD1);
@@ -306,12 +307,12 @@ static void ssm_group_takes_only_source_requests(void **state)
 	lan_report(lan, 2, RECORD_TO_EX, "a");
 	lan_old_report(lan, 3, DIALECT_IGMP2_MLD1);
 	lan_old_leave(lan, 3);
-	assert_state(lan, "IN a:250 b:250");
+	assert_state(lan, "IN a:260 b:260");
 	assert_int_equal(lan->iface->statistics.refused[REFUSED_SSM], 3);
 
 	lan_report(lan, 1, RECORD_BLOCK, "a");
 	lan_report(lan, 1, RECORD_TO_IN, "c");
-	assert_state(lan, "IN a:2 b:2 c:260");
+	assert_state(lan, "IN a:2 b:2 c:270");
 }
 
 static void wider_ssm_range_ends_any_source_service(void **state)
