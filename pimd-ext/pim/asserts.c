@@ -107,7 +107,7 @@ static void receive_in_no_info(struct pim_route *route,
 		/* A6 */
 		if (!pim_route_is_star(route) && route->joined &&
 		    slot == pim_rpf_interface(route))
-			route->spt_bit = true;
+			pim_data_asserted(route);
 	}
 }
 

@@ -22,7 +22,8 @@ static void note_packet(struct pim_route *sg, slot_t iif)
 	msec_t until = pim_now(pim) + pim->config.keepalive_period;
 
 	sg->flow_expiry = until;
-	if (!pim_iface_at(pim, sg->arrival))
+	if (!pim_iface_at(pim, sg->arrival) ||
+	    (iif == pim_rpf_interface(sg) && pim_directly_connected(sg)))
 		sg->arrival = iif;
 	if (pim_packet_restarts_keepalive(sg, iif))
 		extend(&sg->keepalive_expiry, until);
@@ -40,6 +41,15 @@ static void packet_arrived(struct pim_route *sg, slot_t iif)
 			       : sg->group->shared.rp_slot;
 	if (iif != accepted)
 		pim_assert_on_data(sg, iif);
+}
+
+void pim_data_asserted(struct pim_route *sg)
+{
+	struct pim *pim = sg->group->pim;
+
+	sg->spt_bit = true;
+	if (sg->flow_expiry == MSEC_NEVER)
+		sg->flow_expiry = pim_now(pim) + pim->config.keepalive_period;
 }
 
 /* Packets that have yet to be credited. */
@@ -177,10 +187,9 @@ static void switch_trees(struct pim_route *sg, slot_t slot, const uint8_t *data,
 {
 	bool silent = pim_old_tree_is_silent(sg);
 
-	if (data && !silent && pim_handover_stray(sg, data, header)) {
-		note_packet(sg, slot);
+	note_packet(sg, slot);
+	if (data && !silent && pim_handover_stray(sg, data, header))
 		return;
-	}
 	packet_arrived(sg, slot);
 	pim_evaluate(sg);
 	if (data && silent)
@@ -214,7 +223,8 @@ static void unmask_strays(struct pim_route *sg, slot_t reported)
 		credit_traffic(sg, traffic, pim_now(pim));
 	if (!masked)
 		return;
-	if (sg->upstream && !sg->spt_bit && sg->entry.iif != spt)
+	if (sg->upstream && !sg->spt_bit && !sg->spt_refuted &&
+	    sg->entry.iif != spt)
 		packet_arrived(sg, spt);
 	if (!traffic.packets)
 		return;
@@ -241,9 +251,11 @@ static void follow_flow(struct pim_route *sg, slot_t slot)
 	credit_traffic(sg, traffic, pim_now(sg->group->pim));
 }
 
+/* Three reports with no packet between them show that the input is dead. */
 static void note_stray(struct pim_route *sg, slot_t slot)
 {
 	uint32_t packets = pim_entry_usage(sg).packets;
+	bool was_alone = sg->last_stray.alone;
 
 	sg->last_stray = (struct pim_stray){
 		.second = pim_now(sg->group->pim) / SECONDS(1),
@@ -251,6 +263,11 @@ static void note_stray(struct pim_route *sg, slot_t slot)
 		.alone = packets == sg->last_stray.packets,
 		.slot = slot,
 	};
+	if (was_alone && sg->last_stray.alone && sg->spt_bit &&
+	    slot != pim_rpf_interface(sg)) {
+		sg->spt_bit = false;
+		sg->spt_refuted = true;
+	}
 }
 
 void pim_data_stray(struct pim_iface *iface, struct addr source,
@@ -279,8 +296,8 @@ void pim_data_stray(struct pim_iface *iface, struct addr source,
 		switch_trees(sg, slot, data, &header);
 		return;
 	}
-	packet_arrived(sg, slot);
 	note_stray(sg, slot);
+	packet_arrived(sg, slot);
 	if (sg->counted)
 		unmask_strays(sg, slot);
 }

@@ -37,8 +37,12 @@ static bool takes_source_tree(const struct pim_route *sg)
 	const struct pim_inheritance *shared = &sg->group->shared;
 	slot_t spt = pim_rpf_interface(sg);
 
-	if (sg->spt_bit || pim_directly_connected(sg))
+	if (sg->spt_bit)
 		return true;
+	/* To have its subnet is not to have its packets. */
+	if (pim_directly_connected(sg))
+		return sg->arrival != shared->rp_slot ||
+		       spt == shared->rp_slot || shared->rp_slot == SLOT_NONE;
 	if (!pim_should_set_spt_bit(sg, spt))
 		return false;
 	/* The RP forwards Registers by itself, whatever the entry says. */

@@ -294,6 +294,8 @@ static inline bool pim_entry_is_tapped(const struct pim_route *sg)
 
 /* data.c */
 void pim_data_expire(struct pim_route *sg, msec_t now);
+/* An upstream router says that it forwards the source's tree. */
+void pim_data_asserted(struct pim_route *sg);
 /* Acts on packets of the source tree whose copies are still on their way. */
 void pim_data_catch_up(struct pim_route *sg);
 /* Forwards a packet that the host's entry did not. */

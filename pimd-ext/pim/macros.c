@@ -386,11 +386,21 @@ bool pim_join_desired(const struct pim_route *route)
 	       (active && !ifset_is_empty(pim_inherited_olist_sg(route)));
 }
 
+/* With both trees on one link, only an Assert shows that the source's works. */
+static bool source_tree_is_unproven(const struct pim_route *sg)
+{
+	slot_t slot = pim_rpf_interface(sg);
+
+	return slot == sg->group->shared.rp_slot &&
+	       !pim_directly_connected(sg) && !pim_lost_to(sg, slot) &&
+	       !rpt_olist_is_empty(sg);
+}
+
 /* A handover still has use for the shared tree. */
 static bool trees_diverge(const struct pim_route *sg)
 {
 	return sg->group->shared.rpf_prime != pim_rpf_prime(sg) &&
-	       !sg->handover;
+	       !sg->handover && !source_tree_is_unproven(sg);
 }
 
 bool pim_prune_desired_sg_rpt(const struct pim_route *sg)
@@ -410,7 +420,7 @@ bool pim_prune_accompanies_join(const struct pim_route *sg)
 	       sg->group->shared.rpf_prime != pim_rpf_prime_sg_rpt(sg);
 }
 
-/* Without an RPF interface we would have nothing to forward as the winner. */
+/* Without a way upstream we would have nothing to forward as the winner. */
 bool pim_could_assert(const struct pim_route *route, slot_t slot)
 {
 	slot_t upstream = pim_rpf_interface(route);
@@ -418,7 +428,8 @@ bool pim_could_assert(const struct pim_route *route, slot_t slot)
 	if (upstream == SLOT_NONE || upstream == slot)
 		return false;
 	if (pim_route_is_star(route))
-		return ifset_has(joins_and_members(route), slot);
+		return (upstream == SLOT_REGISTER || pim_rpf_prime(route)) &&
+		       ifset_has(joins_and_members(route), slot);
 	return route->spt_bit && ifset_has(ifset_plus(inheritance(route),
 						      source_tree_olist(route)),
 					   slot);

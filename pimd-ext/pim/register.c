@@ -110,7 +110,8 @@ void pim_register_data(struct pim_route *sg, const uint8_t *data,
 	uint8_t buffer[MAX_MESSAGE_SIZE];
 	struct wire_writer out = wire_writer(buffer, sizeof(buffer));
 
-	if (sg->register_state != PIM_REGISTER_JOIN || header->ttl <= 1)
+	if (sg->register_state != PIM_REGISTER_JOIN || header->ttl <= 1 ||
+	    sg->entry.iif != pim_rpf_interface(sg))
 		return;
 	pim_encode_register(&out, data,
 			    header->header_length + header->payload_length);

@@ -41,9 +41,12 @@ static bool accept_register(struct pim_route *sg, uint8_t traffic_class,
 	const uint8_t *data = registration->data;
 	bool arrives, stop;
 
-	pim_data_catch_up(sg);
-	arrives = pim_directly_connected(sg) || pim_adopted_is_flowing(sg);
 	sg->keepalive_expiry = pim_now(pim) + pim->config.keepalive_period;
+	/* If the link has brought this packet too, an entry will count it. */
+	if (pim_directly_connected(sg))
+		pim_evaluate(sg);
+	pim_data_catch_up(sg);
+	arrives = pim_adopted_is_flowing(sg);
 	if (data && !arrives && pim_handover_registered(sg, data, inner))
 		pim_relay(sg, pim_inherited_olist_sg_rpt(sg), data, inner,
 			  traffic_class);

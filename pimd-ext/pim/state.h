@@ -259,6 +259,8 @@ struct pim_route {
 	bool joined : 1;
 	bool upstream_won_assert : 1;
 	bool spt_bit : 1;
+	/* The source's packets have come by other ways than its tree. */
+	bool spt_refuted : 1;
 	bool rpt_pruned : 1;
 	/* RPF'(S,G,rpt) is not RPF'(*,G); and it has been so before. */
 	bool rpt_diverted : 1;

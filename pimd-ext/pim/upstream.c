@@ -78,6 +78,7 @@ static void set_upstream(struct pim_route *route, struct pim_neighbor *neighbor)
 	pim_neighbor_assign(&route->upstream, neighbor);
 	route->upstream_restarts = neighbor ? neighbor->restarts : 0;
 	route->handover_spent = false;
+	route->spt_refuted = false;
 }
 
 void pim_upstream_leave(struct pim_route *route)
@@ -153,9 +154,10 @@ static void update_join(struct pim_route *route, msec_t now)
 }
 
 /*
- * Beyond the RFC, the bit is cleared when the source tree is cut off above us,
- * so that the shared tree takes over. SSM has no other tree to wait on. Nor has
- * the first hop, whose Prune(S,G,rpt) would otherwise come and go with Asserts.
+ * Beyond the RFC, the bit is cleared when the source tree is cut off above us
+ * or has fallen silent, so that the shared tree or an Assert's loser takes
+ * over. The first hop keeps it, or its Prune(S,G,rpt) would come and go with
+ * Asserts.
  */
 static void update_spt_bit(struct pim_route *sg, bool had_upstream)
 {
@@ -163,9 +165,8 @@ static void update_spt_bit(struct pim_route *sg, bool had_upstream)
 	bool cut_off = had_upstream && !sg->upstream && !connected;
 	bool wanted = sg->joined || (connected && pim_keepalive_running(sg));
 
-	if (sg->group->ssm)
-		sg->spt_bit = sg->joined;
-	else if (!wanted || cut_off || pim_rpf_interface(sg) == SLOT_NONE)
+	if (!wanted || cut_off || sg->flow_expiry == MSEC_NEVER ||
+	    pim_rpf_interface(sg) == SLOT_NONE)
 		sg->spt_bit = false;
 }
 

@@ -41,7 +41,7 @@ static const struct script figures_8_and_9[] = {
 	{ "NI, AssertCancel downstream", IN_NI, "D: AssertCancel($,G)", A3 },
 
 	{ "W, timer expires", IN_W, "await down 166.9-167",
-	  ASSERTS "mark; await down 176.9-177;" ASSERTS IS_W },
+	  ASSERTS "mark; A: data; await down 176.9-177;" ASSERTS IS_W },
 	{ "W, inferior Assert", IN_W, "E: Assert($,G) 111/1", A3 },
 	{ "W, preferred Assert", IN_W, "E: Assert($,G) 109/99", A2("E") },
 	{ "W, not CouldAssert by a Prune", IN_W "E: Prune($,G) to R; wait 2.9",
@@ -181,6 +181,9 @@ static const struct script departures[] = {
 	  "source on side; route RP via E 1/1; include * on down; P: data; upstream_rpt() = P",
 	  "E: Assert(S,G) 0/0",
 	  "reach(P) = nothing; upstream_rpt() = P; sent(down) = nothing; E: AssertCancel(S,G); reach(P) = down" },
+	{ "a winner without data stands down", ON_SPT "mark; D: data;" WINS_SG,
+	  "await down 176.9-177; mark; await down 31.9-32",
+	  "sent(down) = AssertCancel(S,G); reach(A) = down" },
 	{ "a winner that comes and goes is joined",
 	  "F: Join(*,G) to R; B: Assert(S,G) 1/1; B: data; upstream(S) = NJ; B: AssertCancel(S,G); wait 3",
 	  "B: Assert(S,G) 1/1; B: data",

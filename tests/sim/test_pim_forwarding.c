@@ -44,7 +44,10 @@ static const struct script rules[] = {
 	  "reach(A) = far; wait 5; reach(B) = far", "spt() = false" },
 	{ "SPT bit does not wait while a receiver of the source starves",
 	  "route S via B 110/30; F: Join(*,G) to R; include S on down",
-	  "reach(B) = down far", "spt() = true" },
+	  "reach(B) = down far",
+	  "spt() = true; upstream_rpt() = NP; B: Assert(S,G) 1/1; upstream_rpt() = P" },
+	{ "SPT bit needs data", "include S on down", "wait 10",
+	  "spt() = false; reach(A) = down; spt() = true; wait 211; spt() = false" },
 	{ "SPT bit needs JoinDesired", "F: Join(*,G) to R", "A: data; A: data",
 	  "spt() = false" },
 	{ "data renews the keepalive",
@@ -110,6 +113,19 @@ static void strays_cannot_hide_the_source_tree(struct sim *sim)
 	for (int i = 0; i < 10; i++)
 		bench_play(&bench, "A: data; F: data; P: data; wait 3.1");
 	bench_play(&bench, "spt() = true");
+}
+
+static void strays_cannot_pass_for_the_source_tree(struct sim *sim)
+{
+	struct bench bench = bench_new(sim);
+
+	bench_play(&bench, LAST_HOP);
+	for (int i = 0; i < 15; i++)
+		bench_play(&bench, "A: data; F: data; F: data; wait 3.1");
+	for (int i = 0; i < 30; i++)
+		bench_play(&bench,
+			   "reach(A) = down; F: data; F: data; wait 3.1");
+	bench_play(&bench, "P: data; wait 1; reach(P) = down");
 }
 
 static void strays_cannot_hide_a_rival(struct sim *sim)
@@ -369,6 +385,7 @@ int main(void)
 		SIM_TEST(joined_source_is_installed_before_its_data),
 		SIM_TEST(switch_can_be_off_for_all_groups_or_some),
 		SIM_TEST(strays_cannot_hide_the_source_tree),
+		SIM_TEST(strays_cannot_pass_for_the_source_tree),
 		SIM_TEST(strays_cannot_hide_a_rival),
 		SIM_TEST(join_may_name_another_address_of_ours_or_none),
 		SIM_TEST(stopping_prunes_upstream_first),
