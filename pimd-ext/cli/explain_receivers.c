@@ -120,14 +120,14 @@ static bool blame_refusal(struct inquiry *inquiry, const struct demand *demand)
 	case REFUSED_VERSION:
 		explain_problem(inquiry, "report-ignored",
 				"A host on %s asks for it in vain: %s.", name,
-				membership_refusal_cause(reason));
+				membership_refusal_cause(demand->refusal));
 		return explain_remedy(
 			inquiry,
 			"Have the hosts name their sources, by IGMPv3 or MLDv2 on both sides, or configure an ssm-map.");
 	default:
 		explain_problem(inquiry, "over-limit",
 				"A host on %s asks for it, but %s.", name,
-				membership_refusal_cause(reason));
+				membership_refusal_cause(demand->refusal));
 		return explain_remedy(inquiry, "Raise that limit.");
 	}
 }

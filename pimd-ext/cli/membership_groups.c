@@ -313,13 +313,13 @@ static void show_totals(struct vty *vty, const struct listing *listing)
 
 	if (json) {
 		json_object_int_add(json, "totalGroups",
-				    membership->group_count);
+				    membership->held[TABLE_GROUPS]);
 		json_object_int_add(json, "watermarkLimit", watermark);
 		return;
 	}
 	vty_out(vty, "Total %s groups: %u\n",
 		membership_protocol_name(listing->family),
-		membership->group_count);
+		membership->held[TABLE_GROUPS]);
 	vty_out(vty, "Watermark warn limit(%s): %u\n",
 		watermark ? "Set" : "Not Set", watermark);
 }

@@ -9,20 +9,46 @@
 
 #include <lib/log.h>
 
+/* For a limit, its name. */
 static const char *const refusal_causes[REFUSED_COUNT] = {
 	[REFUSED_GROUP_POLICY] = "the group policy denies it",
 	[REFUSED_SOURCE_POLICY] = "the source policy denies it",
 	[REFUSED_SSM] = "the group is source-specific and has no ssm-map",
 	[REFUSED_VERSION] = "the interface's version has no source lists",
-	[REFUSED_GROUP_LIMIT] = "max-groups is reached",
-	[REFUSED_SOURCE_LIMIT] = "max-group-sources is reached",
-	[REFUSED_ENTRY_LIMIT] = "max-entries is reached",
-	[REFUSED_HOST_LIMIT] = "max-entries is reached for tracked hosts",
+	[REFUSED_GROUP_LIMIT] = "max-groups",
+	[REFUSED_SOURCE_LIMIT] = "max-group-sources",
+	[REFUSED_ENTRY_LIMIT] = "max-entries",
+	[REFUSED_HOST_LIMIT] = "max-entries for tracked hosts",
 };
 
-const char *membership_refusal_cause(enum membership_refusal reason)
+const char *membership_word_cause(struct membership_cause *cause,
+				  const struct membership_refused *refused)
 {
-	return refusal_causes[reason];
+	const char *words = refusal_causes[refused->reason];
+
+	switch (refused->bound) {
+	case BOUND_NONE:
+		return words;
+	case BOUND_LIMIT:
+		snprintfrr(cause->text, sizeof(cause->text), "%s is reached",
+			   words);
+		break;
+	case BOUND_LINK_SHARE:
+		snprintfrr(cause->text, sizeof(cause->text),
+			   "the link has its share of %s", words);
+		break;
+	case BOUND_HOST_SHARE:
+		snprintfrr(cause->text, sizeof(cause->text),
+			   "host %s has its share of %s%s",
+			   addr_str_in(addr_family(refused->group),
+				       refused->host),
+			   words,
+			   refused->reason == REFUSED_ENTRY_LIMIT
+				   ? " or route-limit"
+				   : "");
+		break;
+	}
+	return cause->text;
 }
 
 static void remember(struct membership_interface *iface,
@@ -58,22 +84,33 @@ membership_recent_refusal(const struct membership_interface *iface,
 	return NULL;
 }
 
+static void refuse(struct membership_interface *iface,
+		   struct membership_refused request)
+{
+	struct membership *membership = iface->membership;
+
+	request.time = membership_now(iface);
+	COUNT(iface, refused[request.reason]);
+	iface->refused_since_query = true;
+	remember(iface, request);
+	if (ratelimit_allows(&membership->refusal_log[request.reason],
+			     request.time))
+		zlog_warn("%s on %s: not recording (%s,%s): %s",
+			  membership_protocol_name(membership->family),
+			  iface->link->name, addr_str(request.source),
+			  addr_str(request.group),
+			  membership_refusal_cause(&request));
+}
+
 void admission_refuse(struct membership_interface *iface,
 		      enum membership_refusal reason, struct addr source,
 		      struct addr group)
 {
-	struct membership *membership = iface->membership;
-
-	COUNT(iface, refused[reason]);
-	iface->refused_since_query = true;
-	remember(iface, (struct membership_refused){
-				source, group, membership_now(iface), reason });
-	if (ratelimit_allows(&membership->refusal_log[reason],
-			     membership_now(iface)))
-		zlog_warn("%s on %s: not recording (%s,%s): %s",
-			  membership_protocol_name(membership->family),
-			  iface->link->name, addr_str(source), addr_str(group),
-			  refusal_causes[reason]);
+	refuse(iface, (struct membership_refused){
+			      .source = source,
+			      .group = group,
+			      .reason = reason,
+		      });
 }
 
 static bool is_permitted(const struct membership_interface *iface,
@@ -105,15 +142,48 @@ bool admission_permits(struct membership_interface *iface, struct addr source,
 	return false;
 }
 
-static bool has_room_for_entry(struct membership_interface *iface,
-			       struct addr source, struct addr group)
+static bool is_unbounded(struct membership_interface *iface,
+			 struct membership_refused request)
 {
-	const struct membership *membership = iface->membership;
+	if (request.bound)
+		refuse(iface, request);
+	return !request.bound;
+}
 
-	if (membership->entry_count < membership->config.max_entries)
-		return true;
-	admission_refuse(iface, REFUSED_ENTRY_LIMIT, source, group);
-	return false;
+bool admission_has_room(struct membership_interface *iface, struct addr host,
+			enum membership_table table, struct addr source,
+			struct addr group)
+{
+	static const enum membership_refusal reasons[TABLE_COUNT] = {
+		[TABLE_GROUPS] = REFUSED_GROUP_LIMIT,
+		[TABLE_ENTRIES] = REFUSED_ENTRY_LIMIT,
+		[TABLE_LISTENERS] = REFUSED_HOST_LIMIT,
+	};
+	const struct membership_refused request = {
+		.source = source,
+		.group = group,
+		.reason = reasons[table],
+		.bound = share_bound(iface, host, table),
+		.host = host,
+	};
+
+	return is_unbounded(iface, request);
+}
+
+static bool has_room_for_source(struct membership_group *group,
+				struct addr host, struct addr source)
+{
+	const struct membership_refused request = {
+		.source = source,
+		.group = group->address,
+		.reason = REFUSED_SOURCE_LIMIT,
+		.bound = share_bound_on_sources(group, host),
+		.host = host,
+	};
+
+	return is_unbounded(group->iface, request) &&
+	       admission_has_room(group->iface, host, TABLE_ENTRIES, source,
+				  group->address);
 }
 
 static void check_watermark(struct membership_interface *iface)
@@ -121,59 +191,40 @@ static void check_watermark(struct membership_interface *iface)
 	struct membership *membership = iface->membership;
 	uint32_t watermark = membership->config.watermark;
 
-	if (watermark && membership->group_count >= watermark &&
+	if (watermark && membership->held[TABLE_GROUPS] >= watermark &&
 	    ratelimit_allows(&membership->watermark_log, membership_now(iface)))
 		zlog_warn(
 			"%s group count reached watermark limit %u on %s: %u groups",
 			membership_protocol_name(membership->family), watermark,
-			iface->link->name, membership->group_count);
+			iface->link->name, membership->held[TABLE_GROUPS]);
 }
 
 struct membership_group *admission_get_group(struct membership_interface *iface,
+					     struct addr host,
 					     struct addr address)
 {
-	const struct membership *membership = iface->membership;
 	struct membership_group *group = membership_group_find(iface, address);
 
 	if (group)
 		return group;
-	if (membership->group_count >= membership->config.max_groups ||
-	    membership_groups_count(&iface->groups) >=
-		    iface->config.max_groups) {
-		admission_refuse(iface, REFUSED_GROUP_LIMIT, ADDR_ANY, address);
+	if (!admission_has_room(iface, host, TABLE_GROUPS, ADDR_ANY, address) ||
+	    !admission_has_room(iface, host, TABLE_ENTRIES, ADDR_ANY, address))
 		return NULL;
-	}
-	if (!has_room_for_entry(iface, ADDR_ANY, address))
-		return NULL;
-	group = group_new(iface, address);
+	group = group_new(iface, address, share_holder(iface, host));
 	check_watermark(iface);
 	return group;
 }
 
 struct membership_source *admission_get_source(struct membership_group *group,
+					       struct addr host,
 					       struct addr address)
 {
-	struct membership_interface *iface = group->iface;
 	struct membership_source *source = membership_source_find(group,
 								  address);
 
-	if (source)
+	if (source || !has_room_for_source(group, host, address))
 		return source;
-	if (membership_sources_count(&group->sources) >=
-	    iface->config.max_group_sources) {
-		admission_refuse(iface, REFUSED_SOURCE_LIMIT, address,
-				 group->address);
-		return NULL;
-	}
-	if (!has_room_for_entry(iface, address, group->address))
-		return NULL;
-	return source_new(group, address);
-}
-
-bool admission_allows_any_source(struct membership_group *group)
-{
-	return membership_wants_any(group) ||
-	       has_room_for_entry(group->iface, ADDR_ANY, group->address);
+	return source_new(group, address, share_holder(group->iface, host));
 }
 
 /* Removes the sources that only an ssm-map which is now gone had asked for. */

@@ -100,22 +100,25 @@ static void group_publish(struct membership_group *group)
 	if (group->published == wanted)
 		return;
 	group->published = wanted;
-	group->iface->membership->entry_count += wanted ? 1 : -1;
+	share_count(group->iface, group->holder, TABLE_ENTRIES,
+		    wanted ? 1 : -1);
 	publish(group, ADDR_ANY, wanted ? INTEREST_INCLUDE : INTEREST_NONE);
 }
 
 struct membership_source *source_new(struct membership_group *group,
-				     struct addr address)
+				     struct addr address,
+				     struct membership_host *holder)
 {
 	struct membership_source *source = XCALLOC(MTYPE_MEMBER_SOURCE,
 						   sizeof(*source));
 
 	source->address = address;
+	source->holder = holder;
 	source->deadline = MSEC_NEVER;
 	source->created = membership_now(group->iface);
 	membership_sources_add(&group->sources, source);
 	group->iface->source_count++;
-	group->iface->membership->entry_count++;
+	share_count(group->iface, holder, TABLE_ENTRIES, 1);
 	return source;
 }
 
@@ -127,7 +130,7 @@ static void source_settle(struct membership_group *group,
 		return;
 	membership_sources_del(&group->sources, source);
 	group->iface->source_count--;
-	group->iface->membership->entry_count--;
+	share_count(group->iface, source->holder, TABLE_ENTRIES, -1);
 	XFREE(MTYPE_MEMBER_SOURCE, source);
 }
 
@@ -179,13 +182,15 @@ static void source_expire(struct membership_group *group,
 }
 
 struct membership_group *group_new(struct membership_interface *iface,
-				   struct addr address)
+				   struct addr address,
+				   struct membership_host *holder)
 {
 	struct membership_group *group = XCALLOC(MTYPE_MEMBER_GROUP,
 						 sizeof(*group));
 
 	group->address = address;
 	group->iface = iface;
+	group->holder = holder;
 	group->deadline = MSEC_NEVER;
 	group->next_query = MSEC_NEVER;
 	group->created = membership_now(iface);
@@ -195,7 +200,7 @@ struct membership_group *group_new(struct membership_interface *iface,
 	queried_sources_init(&group->queried);
 
 	membership_groups_add(&iface->groups, group);
-	iface->membership->group_count++;
+	share_count(iface, holder, TABLE_GROUPS, 1);
 	iface->peak_groups = MAX(iface->peak_groups,
 				 membership_groups_count(&iface->groups));
 	return group;
@@ -208,7 +213,7 @@ static void group_free(struct membership_group *group)
 	tracking_clear(group);
 	timer_stop(membership->timers, &group->timer);
 	membership_groups_del(&group->iface->groups, group);
-	membership->group_count--;
+	share_count(group->iface, group->holder, TABLE_GROUPS, -1);
 	XFREE(MTYPE_MEMBER_GROUP, group);
 }
 

@@ -49,9 +49,11 @@ static inline bool source_timer_runs(const struct membership_source *source)
 
 /* group.c. Whoever changes a group ends with group_settle(). */
 struct membership_group *group_new(struct membership_interface *iface,
-				   struct addr address);
+				   struct addr address,
+				   struct membership_host *holder);
 struct membership_source *source_new(struct membership_group *group,
-				     struct addr address);
+				     struct addr address,
+				     struct membership_host *holder);
 void group_set_timer(struct membership_group *group, msec_t deadline);
 void group_set_configured(struct membership_group *group, bool configured);
 void group_switch_to_include(struct membership_group *group);
@@ -88,14 +90,34 @@ bool admission_permits(struct membership_interface *iface, struct addr source,
 		       struct addr group);
 bool admission_would_permit(const struct membership_interface *iface,
 			    struct addr source, struct addr group);
+bool admission_has_room(struct membership_interface *iface, struct addr host,
+			enum membership_table table, struct addr source,
+			struct addr group);
 struct membership_group *admission_get_group(struct membership_interface *iface,
+					     struct addr host,
 					     struct addr address);
 struct membership_source *admission_get_source(struct membership_group *group,
+					       struct addr host,
 					       struct addr address);
-bool admission_allows_any_source(struct membership_group *group);
 
 /* Removes what the policies and the SSM range would no longer let in. */
 void admission_review(struct membership_interface *iface);
+
+/* share.c */
+void share_init(struct membership_interface *iface);
+/* Makes the host if need be, so share_count() must follow. */
+struct membership_host *share_holder(struct membership_interface *iface,
+				     struct addr address);
+/* @host may be NULL. It is freed when it holds nothing. */
+void share_count(struct membership_interface *iface,
+		 struct membership_host *host, enum membership_table table,
+		 int change);
+/* What keeps the host from one more. */
+enum membership_bound share_bound(struct membership_interface *iface,
+				  struct addr host,
+				  enum membership_table table);
+enum membership_bound share_bound_on_sources(struct membership_group *group,
+					     struct addr host);
 
 /* querier.c */
 void querier_start(struct membership_interface *iface);

@@ -21,6 +21,7 @@ struct membership_config membership_defaults(void)
 		.enabled = true,
 		.max_entries = 1000000,
 		.max_groups = 1000000,
+		.max_routes = UINT32_MAX,
 	};
 }
 
@@ -52,7 +53,7 @@ static void add_static(struct membership_interface *iface,
 	struct membership_source *source;
 
 	if (!group)
-		group = group_new(iface, channel->group);
+		group = group_new(iface, channel->group, NULL);
 	if (addr_is_any(channel->source)) {
 		group->mark = mark;
 		group_set_configured(group, true);
@@ -60,7 +61,7 @@ static void add_static(struct membership_interface *iface,
 	}
 	source = membership_source_find(group, channel->source);
 	if (!source)
-		source = source_new(group, channel->source);
+		source = source_new(group, channel->source, NULL);
 	source->mark = mark;
 	source_set_configured(group, source, true);
 }
@@ -250,6 +251,7 @@ membership_interface_new(struct membership *membership, const struct link *link,
 	iface->config.enabled = false;
 	querier_stop(iface);
 	membership_groups_init(&iface->groups);
+	share_init(iface);
 	membership_interfaces_add_tail(&membership->interfaces, iface);
 	return iface;
 }
@@ -268,7 +270,8 @@ void membership_configure(struct membership *membership,
 			  const struct membership_config *config)
 {
 	bool raised = config->max_entries > membership->config.max_entries ||
-		      config->max_groups > membership->config.max_groups;
+		      config->max_groups > membership->config.max_groups ||
+		      config->max_routes > membership->config.max_routes;
 	struct membership_interface *iface;
 
 	membership->config = *config;

@@ -44,6 +44,8 @@ struct membership_config {
 	uint32_t max_entries;
 	/* A group counts once for each interface that has it. */
 	uint32_t max_groups;
+	/* PIM's route-limit, since each entry becomes a route. */
+	uint32_t max_routes;
 	/* Warn from this many groups on; zero for never. */
 	uint32_t watermark;
 };

@@ -123,8 +123,8 @@ static void request_sources(const struct update *update)
 	struct membership_group *group = update->group;
 
 	for (size_t i = 0; i < record->source_count; i++) {
-		struct membership_source *source =
-			admission_get_source(group, record->sources[i]);
+		struct membership_source *source = admission_get_source(
+			group, record->reporter, record->sources[i]);
 
 		if (!source)
 			continue;
@@ -168,7 +168,8 @@ static void exclude_sources(const struct update *update, msec_t deadline)
 {
 	for (size_t i = 0; i < update->record->source_count; i++) {
 		struct membership_source *source = admission_get_source(
-			update->group, update->record->sources[i]);
+			update->group, update->record->reporter,
+			update->record->sources[i]);
 
 		if (source)
 			exclude_source(update, source, deadline);

@@ -116,11 +116,12 @@ static struct membership_group *admit(struct membership_interface *iface,
 	if (!record_joins(record))
 		return membership_group_find(iface, record->group);
 
-	group = admission_get_group(iface, record->group);
+	group = admission_get_group(iface, record->reporter, record->group);
 	if (!group)
 		return NULL;
-	if (record_excludes(record->type) &&
-	    !admission_allows_any_source(group)) {
+	if (record_excludes(record->type) && !membership_wants_any(group) &&
+	    !admission_has_room(iface, record->reporter, TABLE_ENTRIES,
+				ADDR_ANY, record->group)) {
 		group_settle(group);
 		return NULL;
 	}

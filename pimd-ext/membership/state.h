@@ -12,6 +12,7 @@
 PREDECL_DLIST(membership_interfaces);
 PREDECL_RBTREE_UNIQ(membership_groups);
 PREDECL_RBTREE_UNIQ(membership_sources);
+PREDECL_RBTREE_UNIQ(membership_hosts);
 PREDECL_RBTREE_NONUNIQ(source_timers);
 PREDECL_DLIST(listed_sources);
 PREDECL_DLIST(queried_sources);
@@ -29,12 +30,32 @@ enum membership_refusal {
 	REFUSED_COUNT,
 };
 
+/* What links and hosts get a share of. */
+enum membership_table {
+	TABLE_GROUPS,
+	TABLE_ENTRIES,
+	/* The entries of tracked hosts. */
+	TABLE_LISTENERS,
+	TABLE_COUNT,
+};
+
+/* How much of a limit a request was held to. */
+enum membership_bound {
+	BOUND_NONE,
+	BOUND_LIMIT,
+	BOUND_LINK_SHARE,
+	BOUND_HOST_SHARE,
+};
+
 /* A request that was refused, kept for diagnosis. */
 struct membership_refused {
 	struct addr source;
 	struct addr group;
 	msec_t time;
 	enum membership_refusal reason;
+	/* These two are for the reasons that are limits. */
+	enum membership_bound bound;
+	struct addr host;
 };
 
 struct membership_statistics {
@@ -82,6 +103,8 @@ struct membership_source {
 	struct listed_sources_item listed;
 	struct queried_sources_item queried;
 
+	/* Whose share it counts for; NULL if it began as a static one. */
+	struct membership_host *holder;
 	struct addr last_reporter;
 	msec_t last_requested;
 	msec_t created;
@@ -119,6 +142,8 @@ struct membership_group {
 	/* Until then there may be members that are not tracked. */
 	msec_t untracked_until;
 
+	/* As for a source. It holds the (*,G) entry too. */
+	struct membership_host *holder;
 	struct addr last_reporter;
 	msec_t last_reported;
 	msec_t created;
@@ -154,6 +179,8 @@ struct membership_interface {
 	struct membership_refused refused[16];
 
 	struct membership_groups_head groups;
+	struct membership_hosts_head hosts;
+	uint32_t held[TABLE_COUNT];
 	uint32_t peak_groups;
 	uint32_t source_count;
 	struct membership_statistics statistics;
@@ -167,9 +194,7 @@ struct membership {
 	struct membership_config config;
 	struct membership_interfaces_head interfaces;
 
-	uint32_t group_count;
-	uint32_t entry_count;
-	uint32_t listener_count;
+	uint32_t held[TABLE_COUNT];
 	/* Those of all interfaces, past ones included. */
 	struct membership_statistics statistics;
 	msec_t created;
@@ -214,7 +239,16 @@ struct membership_source *membership_source_find(struct membership_group *group,
 const struct membership_refused *
 membership_recent_refusal(const struct membership_interface *iface,
 			  struct addr source, struct addr group);
-const char *membership_refusal_cause(enum membership_refusal reason);
+
+struct membership_cause {
+	char text[160];
+};
+
+/* As a clause. */
+#define membership_refusal_cause(refused)                                      \
+	membership_word_cause(&(struct membership_cause){}, refused)
+const char *membership_word_cause(struct membership_cause *cause,
+				  const struct membership_refused *refused);
 
 /* Whether any source that is not blocked is wanted, by hosts or statically. */
 static inline bool membership_wants_any(const struct membership_group *group)

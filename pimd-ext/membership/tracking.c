@@ -76,6 +76,14 @@ static struct membership_listener *find(struct tracking *tracking,
 	return listeners_by_host_find(&tracking->by_host, &key);
 }
 
+static void count_listener(struct membership_group *group,
+			   const struct membership_listener *listener,
+			   int change)
+{
+	share_count(group->iface, share_holder(group->iface, listener->host),
+		    TABLE_LISTENERS, change);
+}
+
 static void listener_free(struct membership_group *group,
 			  struct membership_listener *listener)
 {
@@ -85,7 +93,7 @@ static void listener_free(struct membership_group *group,
 	listeners_by_host_del(&tracking->by_host, listener);
 	listeners_by_age_del(&tracking->by_age, listener);
 	tracking->hosts_excluding -= addr_is_any(listener->source);
-	group->iface->membership->listener_count--;
+	count_listener(group, listener, -1);
 	XFREE(MTYPE_MEMBER_LISTENER, listener);
 }
 
@@ -104,7 +112,6 @@ static void forget_host(struct membership_group *group, struct addr host)
 static bool remember(struct membership_group *group,
 		     const struct membership_listener *wanted)
 {
-	struct membership *membership = group->iface->membership;
 	struct tracking *tracking = group->tracking;
 	struct membership_listener *listener = find(tracking, wanted->host,
 						    wanted->source);
@@ -112,18 +119,17 @@ static bool remember(struct membership_group *group,
 	if (listener) {
 		listeners_by_age_del(&tracking->by_age, listener);
 		listener->deadline = wanted->deadline;
-	} else if (membership->listener_count <
-		   membership->config.max_entries) {
+	} else if (admission_has_room(group->iface, wanted->host,
+				      TABLE_LISTENERS, wanted->source,
+				      group->address)) {
 		listener = XMALLOC(MTYPE_MEMBER_LISTENER, sizeof(*listener));
 		*listener = *wanted;
 		listeners_by_source_add(&tracking->by_source, listener);
 		listeners_by_host_add(&tracking->by_host, listener);
 		tracking->hosts_excluding += addr_is_any(listener->source);
-		membership->listener_count++;
+		count_listener(group, listener, 1);
 	} else {
 		group->untracked_until = wanted->deadline;
-		admission_refuse(group->iface, REFUSED_HOST_LIMIT,
-				 wanted->source, group->address);
 		return false;
 	}
 	listeners_by_age_add_tail(&tracking->by_age, listener);

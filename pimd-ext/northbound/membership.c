@@ -273,6 +273,7 @@ static void apply_family(const struct lyd_node *root,
 		port++;
 	}
 	count = port - ports;
+	global.max_routes = router->pim->config.max_routes;
 	router_configure_membership(router, &global, ports, count);
 
 	for (size_t i = 0; i < count; i++) {

@@ -9,8 +9,8 @@
 		    statistics.refused[cause])
 
 static const struct state_field global_fields[] = {
-	STATE_FIELD("entries-count", struct membership, entry_count),
-	STATE_FIELD("groups-count", struct membership, group_count),
+	STATE_FIELD("entries-count", struct membership, held[TABLE_ENTRIES]),
+	STATE_FIELD("groups-count", struct membership, held[TABLE_GROUPS]),
 	REFUSED("group-policy", REFUSED_GROUP_POLICY),
 	REFUSED("source-policy", REFUSED_SOURCE_POLICY),
 	REFUSED("ssm", REFUSED_SSM),

@@ -220,11 +220,11 @@ static void check(void)
 			entries += check_group(lan, group);
 		assert_at_most(lan->told_count, entries - before);
 	}
-	assert_int_equal(membership->group_count, groups);
-	assert_int_equal(membership->entry_count, entries);
+	assert_int_equal(membership->held[TABLE_GROUPS], groups);
+	assert_int_equal(membership->held[TABLE_ENTRIES], entries);
 	assert_at_most(groups, MAX_GROUPS + world.allowance);
 	assert_at_most(entries, MAX_ENTRIES + world.allowance);
-	assert_at_most(membership->listener_count, MAX_ENTRIES);
+	assert_at_most(membership->held[TABLE_LISTENERS], MAX_ENTRIES);
 }
 
 static void add_lan(struct lan *lan, struct wire_reader *in)
@@ -282,8 +282,8 @@ static void drain(void)
 	}
 	virtual_clock_advance(&world.clock, LONGEST_MEMBERSHIP);
 	check();
-	assert_int_equal(world.membership->group_count, 0);
-	assert_int_equal(world.membership->listener_count, 0);
+	assert_int_equal(world.membership->held[TABLE_GROUPS], 0);
+	assert_int_equal(world.membership->held[TABLE_LISTENERS], 0);
 }
 
 static void run(struct wire_reader script)

@@ -247,9 +247,9 @@ int lan_teardown(void **state)
 
 	membership_interface_free(lan->iface);
 	assert_int_equal(lan->interest_count, 0);
-	assert_int_equal(lan->membership->group_count, 0);
-	assert_int_equal(lan->membership->entry_count, 0);
-	assert_int_equal(lan->membership->listener_count, 0);
+	assert_int_equal(lan->membership->held[TABLE_GROUPS], 0);
+	assert_int_equal(lan->membership->held[TABLE_ENTRIES], 0);
+	assert_int_equal(lan->membership->held[TABLE_LISTENERS], 0);
 	assert_true(timer_queue_next(&lan->clock.timers) == MSEC_NEVER);
 	membership_free(lan->membership);
 	free(lan);

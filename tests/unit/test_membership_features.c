@@ -425,7 +425,7 @@ static void refused_sources_are_not_tracked(void **state)
 	track(lan);
 	lan_report(lan, 1, RECORD_ALLOW, "aabcde");
 	lan_report(lan, 2, RECORD_ALLOW, "bcde");
-	assert_int_equal(lan->membership->listener_count, 3);
+	assert_int_equal(lan->membership->held[TABLE_LISTENERS], 3);
 }
 
 static void crowd_of_excluders_gets_the_ordinary_wait(void **state)

@@ -186,7 +186,7 @@ static void damaged_messages_do_no_harm(void **state)
 		lan_deliver(lan, &packet);
 		lan_wait(lan, rng_between(&rng, 0, 500));
 	}
-	assert_in_range(lan->membership->entry_count, 1, 20 * 11);
+	assert_in_range(lan->membership->held[TABLE_ENTRIES], 1, 20 * 11);
 	lan_wait(lan, SECONDS(31744 * 8));
 	assert_int_equal(lan->interest_count, 0);
 }
