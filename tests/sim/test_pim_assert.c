@@ -182,7 +182,7 @@ static const struct script departures[] = {
 	  "E: Assert(S,G) 0/0",
 	  "reach(P) = nothing; upstream_rpt() = P; sent(down) = nothing; E: AssertCancel(S,G); reach(P) = down" },
 	{ "a winner without data stands down", ON_SPT "mark; D: data;" WINS_SG,
-	  "await down 176.9-177; mark; await down 31.9-32",
+	  "await down 176.9-177; mark; await down 32.9-33",
 	  "sent(down) = AssertCancel(S,G); reach(A) = down" },
 	{ "a winner that comes and goes is joined",
 	  "F: Join(*,G) to R; B: Assert(S,G) 1/1; B: data; upstream(S) = NJ; B: AssertCancel(S,G); wait 3",
