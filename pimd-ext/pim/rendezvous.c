@@ -229,8 +229,6 @@ void pim_set_remote_source(struct pim *pim, struct addr source,
 		return;
 	sg->remote = active;
 	pim->remote_count += active ? 1 : -1;
-	if (!active)
-		pim_keepalive_abandon(sg);
 	pim_touch(sg);
 }
 

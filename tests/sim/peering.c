@@ -24,6 +24,8 @@ struct sim_msdp {
 	struct msdp_peer_config peers[PEERS_MAX];
 	struct sim_peering peerings[PEERS_MAX];
 	size_t peer_count;
+	const struct policy *filter_in;
+	const struct policy *filter_out;
 };
 
 static struct sim_peering *peering_with(struct sim_router *router,
@@ -231,6 +233,8 @@ void sim_msdp_start(struct sim_router *router)
 	msdp_configure(msdp->engine, &(struct msdp_config){
 					     .peers = msdp->peers,
 					     .peer_count = msdp->peer_count,
+					     .filter_in = msdp->filter_in,
+					     .filter_out = msdp->filter_out,
 				     });
 }
 
@@ -268,6 +272,14 @@ void sim_msdp_peer(struct sim_router *a, struct sim_router *b)
 	add_peer(b, a);
 	sim_msdp_start(a);
 	sim_msdp_start(b);
+}
+
+void sim_msdp_filter(struct sim_router *router, const struct policy *in,
+		     const struct policy *out)
+{
+	router->msdp->filter_in = in;
+	router->msdp->filter_out = out;
+	sim_msdp_start(router);
 }
 
 struct msdp *sim_msdp_engine(struct sim_router *router)

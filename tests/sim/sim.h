@@ -281,6 +281,8 @@ void sim_route(struct sim_router *router, struct addr destination,
 
 /* Starts msdpd on both, as peers between their loopback addresses. IPv4. */
 void sim_msdp_peer(struct sim_router *a, struct sim_router *b);
+void sim_msdp_filter(struct sim_router *router, const struct policy *in,
+		     const struct policy *out);
 /* NULL unless it runs. */
 struct msdp *sim_msdp_engine(struct sim_router *router);
 

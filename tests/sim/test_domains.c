@@ -128,6 +128,45 @@ static void either_rp_can_restart(struct sim *sim)
 	}
 }
 
+static void check_outlives_sa(struct domains *net)
+{
+	struct prefix everything = pim_all_groups(AF_INET);
+	struct sim *sim = net->rp_b->sim;
+
+	sim_join(net->receiver, net->flow->group);
+	sim_flow_start(net->flow, 100);
+	sim_run(sim, SECONDS(10));
+	sim_msdp_filter(net->rp_a, NULL, sim_policy(false, everything));
+	sim_measure(sim, SECONDS(900));
+	assert_false(knows_source(net));
+	assert_delivered(net->receiver, net->flow);
+
+	sim_flow_stop(net->flow);
+	sim_run(sim, SECONDS(215));
+	assert_null(pim_route_find(net->rp_b->pim, net->flow->source,
+				   net->flow->group));
+	sim_msdp_filter(net->rp_a, NULL, NULL);
+}
+
+/* RFC 7761 4.2: data keeps the state that the SA began. */
+static void stream_to_the_rp_outlives_its_sa(struct sim *sim)
+{
+	struct domains net = domains_new(sim);
+
+	net.receiver = sim_host(sim_stub(net.rp_b), "near");
+	check_outlives_sa(&net);
+}
+
+static void stream_on_the_shared_tree_outlives_its_sa(struct sim *sim)
+{
+	struct domains net = domains_new(sim);
+	struct sim_router *last = net.receiver->port->link->ports->router;
+
+	last->config.spt_never = true;
+	sim_router_configure(last);
+	check_outlives_sa(&net);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -136,6 +175,8 @@ int main(void)
 		SIM_TEST_IPV4(source_first_waits_in_the_cache),
 		SIM_TEST_IPV4(stopped_source_is_forgotten_everywhere),
 		SIM_TEST_IPV4(either_rp_can_restart),
+		SIM_TEST_IPV4(stream_to_the_rp_outlives_its_sa),
+		SIM_TEST_IPV4(stream_on_the_shared_tree_outlives_its_sa),
 	};
 
 	return SIM_RUN(tests);
