@@ -60,12 +60,18 @@ static bool fact_makes_sense(const struct channel *channel,
 static void hear(struct channel *channel, const Chan__Fact *entry)
 {
 	uint64_t key = fact_key(entry->group, entry->source);
+	const struct channel_ops *ops = channel->setup.ops;
 	struct fact *fact = fact_find(&channel->heard, key);
 	bool news = !fact || fact->rp != entry->rp;
 
 	if (entry->withdrawn) {
 		if (fact)
 			forget(channel, fact);
+		if (entry->denied && ops->remote_source_denied)
+			ops->remote_source_denied(
+				channel->setup.context,
+				addr_from_number(entry->source),
+				addr_from_number(entry->group));
 		return;
 	}
 

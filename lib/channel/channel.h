@@ -53,6 +53,10 @@ struct channel_ops {
 			     struct addr group, struct addr rp, bool active);
 	void (*group_wanted)(void *context, struct addr group, bool wanted);
 	void (*local_data)(void *context, const uint8_t *packet, size_t length);
+
+	/* In pimd, and optional: a policy is why a source has become absent. */
+	void (*remote_source_denied)(void *context, struct addr source,
+				     struct addr group);
 };
 
 struct channel_setup {
@@ -106,6 +110,9 @@ void channel_local_data(struct channel *channel, const uint8_t *packet,
 /* msdpd's end. */
 void channel_remote_source(struct channel *channel, struct addr source,
 			   struct addr group, bool present);
+/* Gives the reason for a source that has just been stated absent. */
+void channel_remote_source_denied(struct channel *channel, struct addr source,
+				  struct addr group);
 void channel_remote_data(struct channel *channel, const uint8_t *packet,
 			 size_t length);
 bool channel_group_is_wanted(const struct channel *channel, struct addr group);

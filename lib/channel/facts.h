@@ -19,8 +19,9 @@ struct fact {
 	/* Heard facts: the generation in which it was last stated. */
 	uint16_t generation;
 	/* Our facts: a withdrawn one stays until the other end is told. */
-	bool withdrawn;
-	bool queued;
+	bool withdrawn : 1;
+	bool denied : 1;
+	bool queued : 1;
 };
 
 static inline uint64_t fact_key(uint32_t group, uint32_t source)

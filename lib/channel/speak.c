@@ -70,6 +70,7 @@ static void batch_add_fact(struct batch *batch, const struct fact *fact)
 	entry->source = fact_source(fact);
 	entry->rp = fact->rp;
 	entry->withdrawn = fact->withdrawn;
+	entry->denied = fact->denied;
 	batch->fact_pointers[batch->body.n_facts++] = entry;
 }
 
@@ -216,6 +217,7 @@ static void state(struct channel *channel, uint64_t key, uint32_t rp,
 		fact = fact_add(&channel->stated, key);
 	fact->rp = rp;
 	fact->withdrawn = !holds;
+	fact->denied = false;
 	if (fact->queued)
 		return;
 
@@ -282,6 +284,17 @@ void channel_remote_source(struct channel *channel, struct addr source,
 			   struct addr group, bool present)
 {
 	state_source(channel, source, group, 0, present);
+}
+
+void channel_remote_source_denied(struct channel *channel, struct addr source,
+				  struct addr group)
+{
+	struct fact *fact = fact_find(&channel->stated,
+				      fact_key(addr_to_number(group),
+					       addr_to_number(source)));
+
+	if (fact)
+		fact->denied = fact->withdrawn;
 }
 
 void channel_remote_data(struct channel *channel, const uint8_t *packet,

@@ -272,6 +272,19 @@ void accept_message(struct peer *peer, const struct msdp_message *message,
 	}
 }
 
+static void evict(struct msdp *msdp, struct sa *sa, enum msdp_verdict verdict)
+{
+	struct addr source = sa_source(sa), group = sa_group(sa);
+
+	reject(sa->peer, sa->key, verdict, (struct rpf_choice){},
+	       timer_now(msdp->timers));
+	cache_delete(msdp, sa);
+	/* The other verdicts are on the SA, and not on its stream. */
+	if (msdp->channel &&
+	    (verdict == MSDP_PEER_FILTER || verdict == MSDP_GLOBAL_FILTER))
+		channel_remote_source_denied(msdp->channel, source, group);
+}
+
 static void review_entry(struct msdp *msdp, struct sa *sa,
 			 const struct msdp_sa_selector *selector)
 {
@@ -284,9 +297,7 @@ static void review_entry(struct msdp *msdp, struct sa *sa,
 		cache_delete(msdp, sa);
 	} else if ((verdict = check_policy(sa->peer, sa->key)) !=
 		   MSDP_ACCEPTED) {
-		reject(sa->peer, sa->key, verdict, (struct rpf_choice){},
-		       timer_now(msdp->timers));
-		cache_delete(msdp, sa);
+		evict(msdp, sa, verdict);
 	}
 }
 

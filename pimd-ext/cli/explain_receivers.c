@@ -34,26 +34,14 @@ static const struct pim_branch *branch_at(const struct pim_route *route,
 	return (route ? pim_branch_find(route, slot) : NULL) ?: &nothing;
 }
 
-static const struct policy *
-denying_boundary(const struct inquiry *inquiry,
-		 const struct pim_iface_config *config)
-{
-	if (!policy_permits_group(config->boundary, inquiry->source,
-				  inquiry->group))
-		return config->boundary;
-	if (!policy_permits_group(config->boundary_out, inquiry->source,
-				  inquiry->group))
-		return config->boundary_out;
-	return NULL;
-}
-
 static enum obstacle obstacle_to(const struct inquiry *inquiry,
 				 struct demand *demand)
 {
 	const struct pim_route *route = inquiry->sg ?: inquiry->star;
 	const struct pim_iface *iface = demand->port->pim;
 
-	demand->boundary = denying_boundary(inquiry, &iface->config);
+	demand->boundary = pim_boundary_on_output(iface, inquiry->source,
+						  inquiry->group);
 	if (demand->boundary)
 		return BOUNDARY;
 	if (ifset_has(pim_route_olist(route), iface->slot))

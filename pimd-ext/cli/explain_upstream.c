@@ -254,11 +254,24 @@ static bool explain_discovery(struct inquiry *inquiry)
 			      "Look on the router next to the source.");
 }
 
+static bool blame_revocation(struct inquiry *inquiry)
+{
+	explain_problem(
+		inquiry, "denied",
+		"The %s has come to deny the source while it was active, so this RP serves no Join for it for now.",
+		inquiry->sg->revoked == PIM_REVOKED_BY_MSDP
+			? "MSDP SA filter"
+			: "register accept list");
+	return explain_remedy(inquiry, "Permit it in that policy.");
+}
+
 bool explain_path(struct inquiry *inquiry)
 {
 	const struct pim_route *route = explain_tree(inquiry),
 			       *sg = inquiry->sg;
 
+	if (sg && sg->revoked)
+		return blame_revocation(inquiry);
 	if (pim_route_is_star(route) && pim_i_am_rp(route->group))
 		return explain_discovery(inquiry);
 	if (route == sg && sg->remote)
@@ -274,11 +287,44 @@ bool explain_path(struct inquiry *inquiry)
 	return true;
 }
 
+/* Receivers on this side of a boundary may have it all the same. */
+static bool explain_register_boundary(struct inquiry *inquiry,
+				      const struct pim_iface *uplink)
+{
+	const char *boundary = pim_boundary_on_output(uplink, inquiry->source,
+						      inquiry->group)
+				       ->name;
+
+	if (inquiry->sg->joined)
+		return explain_step(
+			inquiry, "register",
+			"It is not registered, as the RP lies beyond the boundary %s on %s.",
+			boundary, uplink->link->name);
+	explain_problem(
+		inquiry, "denied",
+		"The RP lies beyond %s, where the boundary %s keeps the Registers in.",
+		uplink->link->name, boundary);
+	return explain_remedy(inquiry, "Permit it in that policy.");
+}
+
+static bool blame_register_rate(struct inquiry *inquiry)
+{
+	explain_problem(
+		inquiry, "over-limit",
+		"The RP does not stop the Registers, which pause whenever they pass %u a second.",
+		inquiry->pim->config.max_register_rate);
+	return explain_remedy(
+		inquiry,
+		"Find out why the RP cannot join the source, or raise \"%s pim register-rate-limit\".",
+		inquiry->af);
+}
+
 bool explain_first_hop(struct inquiry *inquiry)
 {
 	const struct pim_route *sg = inquiry->sg;
 	const struct pim_iface *iface = inquiry->source_port->pim;
 	const struct pim_rpf *rp = sg->group->star.rpf;
+	const struct pim_iface *uplink;
 
 	if (!rp ||
 	    (rp->route.local && sg->register_state == PIM_REGISTER_NO_INFO))
@@ -299,6 +345,11 @@ bool explain_first_hop(struct inquiry *inquiry)
 	}
 	if (!pim_rpf_is_reachable(rp))
 		return blame_no_route(inquiry, rp, "RP");
+	uplink = pim_boundary_towards(rp, inquiry->source, inquiry->group);
+	if (uplink)
+		return explain_register_boundary(inquiry, uplink);
+	if (sg->registers_paused)
+		return blame_register_rate(inquiry);
 	if (sg->register_state == PIM_REGISTER_NO_INFO)
 		return true;
 	return explain_step(

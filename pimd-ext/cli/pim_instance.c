@@ -101,6 +101,18 @@ DEFPY_YANG(pim_register_source, pim_register_source_cmd,
 	return edit_commit(edit);
 }
 
+DEFPY_YANG(pim_register_rate, pim_register_rate_cmd,
+	   "[no] <ip|ipv6>$af pim register-rate-limit ![(0-1000000)$rate]",
+	   NO_STR AF_STR PIM_STR
+	   "Limit the Registers of each flow that the RP does not stop\n"
+	   "Packets a second, or 0 for no limit\n")
+{
+	struct edit *edit = edit_instance(vty, af);
+
+	edit_set(edit, no ? NULL : rate_str, "register/rate-limit");
+	return edit_commit(edit);
+}
+
 DEFPY_YANG(pim_register_accept, pim_register_accept_cmd,
 	   "[no] <ip|ipv6>$af pim register-accept-list ![WORD$name]",
 	   NO_STR AF_STR PIM_STR
@@ -175,6 +187,7 @@ void pim_instance_commands_init(void)
 	edit_install(&pim_keepalive_cmd);
 	edit_install(&pim_register_times_cmd);
 	edit_install(&pim_register_source_cmd);
+	edit_install(&pim_register_rate_cmd);
 	edit_install(&pim_register_accept_cmd);
 	edit_install(&pim_assert_times_cmd);
 	edit_install(&pim_ecmp_cmd);

@@ -161,6 +161,8 @@ static const struct show_column instance_columns[] = {
 		 "registerProbeTimeMsecs"),
 	INSTANCE(config.register_source, "Register source", "registerSource",
 		 .optional = true),
+	INSTANCE(config.max_register_rate, "Register rate limit (1/s)",
+		 "registerRateLimit"),
 	INSTANCE(register_accept, "Register accept list", "registerAcceptList"),
 	INSTANCE(assert_time, "Assert time (s)", "assertTime"),
 	INSTANCE(assert_override, "Assert override interval (s)",

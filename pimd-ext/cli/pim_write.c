@@ -13,6 +13,7 @@ static const struct setting instance_settings[] = {
 	{ "pim keep-alive-timer", "keepalive-period" },
 	{ "pim rp keep-alive-timer", "rp-keepalive-period" },
 	{ "pim register-source", "register/source-address" },
+	{ "pim register-rate-limit", "register/rate-limit" },
 	{ "pim register-accept-list", "register/accept-policy" },
 	{ "pim bsr interval", "rp/bsr/bootstrap-interval" },
 	{ "pim bsr candidate-rp interval", "rp/bsr/advertisement-interval" },

@@ -196,6 +196,15 @@ static void remote_source(void *context, struct addr source, struct addr group,
 		pim_set_remote_source(router->pim, source, group, present);
 }
 
+static void remote_source_denied(void *context, struct addr source,
+				 struct addr group)
+{
+	struct router *router = context;
+
+	if (router->pim)
+		pim_deny_remote_source(router->pim, source, group);
+}
+
 static void remote_data(void *context, const uint8_t *packet, size_t length)
 {
 	const struct router *router = context;
@@ -235,5 +244,6 @@ const struct pim_ops pim_host_ops = {
 
 const struct channel_ops pim_host_channel_ops = {
 	.remote_source = remote_source,
+	.remote_source_denied = remote_source_denied,
 	.remote_data = remote_data,
 };

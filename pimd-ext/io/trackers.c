@@ -61,24 +61,31 @@ static bool is_lan_host_route(const struct route *route, vrf_id_t vrf_id)
 	return ifp && !if_is_pointopoint(ifp);
 }
 
+static size_t read_hops(const struct route *route,
+			struct pim_next_hop hops[MULTIPATH_NUM])
+{
+	size_t count = MIN(route->hop_count, MULTIPATH_NUM);
+
+	for (size_t i = 0; i < count; i++)
+		hops[i] = (struct pim_next_hop){ route->hops[i].ifindex,
+						 route->hops[i].gateway };
+	return count;
+}
+
 static void pass_route(struct mrib_watch *watch)
 {
 	struct tracker *tracker = container_of(watch, struct tracker, watch);
 	const struct route *route = mrib_watch_get(watch);
 	const struct route *unicast = route_watch_get(&watch->unicast);
-	struct pim_next_hop hops[MULTIPATH_NUM];
-	struct pim_unicast_route answer = { .next_hops = hops };
+	struct pim_next_hop hops[MULTIPATH_NUM], unicast_hops[MULTIPATH_NUM];
+	struct pim_unicast_route answer = { .next_hops = hops,
+					    .unicast_hops = unicast_hops };
 
 	if (!route || !unicast)
 		return;
-	while (answer.next_hop_count < route->hop_count &&
-	       answer.next_hop_count < array_size(hops)) {
-		const struct route_hop *hop =
-			&route->hops[answer.next_hop_count];
-
-		hops[answer.next_hop_count++] =
-			(struct pim_next_hop){ hop->ifindex, hop->gateway };
-	}
+	answer.next_hop_count = read_hops(route, hops);
+	if (watch->multicast)
+		answer.unicast_hop_count = read_hops(unicast, unicast_hops);
 	answer.routable = unicast->hop_count;
 	answer.local = is_local(tracker);
 	answer.connected = route->type == ZEBRA_ROUTE_CONNECT ||

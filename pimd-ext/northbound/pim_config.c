@@ -162,6 +162,8 @@ static struct pim_config read_instance(const struct lyd_node *instance, int af)
 	config.rp_keepalive_period = read_seconds(instance,
 						  "rp-keepalive-period", 0);
 	config.register_source = tree_addr(instance, "register/source-address");
+	config.max_register_rate = tree_uint(instance, "register/rate-limit",
+					     config.max_register_rate);
 	config.register_accept = read_policy(instance, "register/accept-policy",
 					     af);
 	config.assert_time = read_seconds(instance, "assert/time",

@@ -68,15 +68,17 @@ bool pim_anycast_has_peers(const struct pim *pim, struct addr rp)
 	return false;
 }
 
-void pim_anycast_send(struct pim *pim, struct addr rp, struct wire_writer *out,
-		      struct pim_packet envelope)
+void pim_anycast_send(struct pim *pim, struct addr source, struct addr group,
+		      struct wire_writer *out, struct pim_packet envelope)
 {
 	const struct pim_anycast_member *member;
+	struct addr rp = envelope.destination;
 
 	envelope.source = pim_anycast_own_address(pim, rp);
 	each_member (pim, member) {
 		envelope.destination = member->rpf->address;
-		if (is_peer(member, rp))
+		if (is_peer(member, rp) &&
+		    !pim_boundary_towards(member->rpf, source, group))
 			pim_send_unicast(pim, NULL, out, envelope);
 	}
 }

@@ -111,6 +111,8 @@ struct pim_config {
 
 	/* ADDR_ANY takes an address of the interface that faces the source. */
 	struct addr register_source;
+	/* Registers a second for each flow; zero for any number. */
+	uint32_t max_register_rate;
 	/* As RP, the sources to take Registers for. */
 	const struct policy *register_accept;
 

@@ -146,9 +146,9 @@ bool pim_anycast_has_member(const struct pim *pim, struct addr rp,
 struct addr pim_anycast_own_address(const struct pim *pim, struct addr rp);
 /* Whether we are a member, and another is reachable. */
 bool pim_anycast_has_peers(const struct pim *pim, struct addr rp);
-/* To each of those, from our own address in the set. */
-void pim_anycast_send(struct pim *pim, struct addr rp, struct wire_writer *out,
-		      struct pim_packet envelope);
+/* Sends a Register that is addressed to the RP to each of those instead. */
+void pim_anycast_send(struct pim *pim, struct addr source, struct addr group,
+		      struct wire_writer *out, struct pim_packet envelope);
 
 /* rp.c */
 /* Applies the configuration to a group: its RP, SSM and the SPT policy. */
@@ -227,6 +227,8 @@ const char *pim_register_stop_receive(struct pim *pim, struct addr sender,
 const char *pim_register_receive(struct pim *pim, struct pim_iface *iface,
 				 const struct pim_packet *packet,
 				 const struct pim_register *registration);
+/* Follows edits of the register accept list. */
+void pim_revocation_update(struct pim_route *sg);
 /* Tells MSDP what has changed. */
 void pim_announce_update(struct pim_route *route);
 void pim_announce_withdraw(struct pim_route *route);

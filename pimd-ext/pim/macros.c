@@ -14,31 +14,65 @@ static struct pim_iface *iface_at(const struct pim_route *route, slot_t slot)
 	return pim_iface_at(route->group->pim, slot);
 }
 
-static bool permits(const struct policy *policy, const struct pim_route *route)
-{
-	return policy_permits_group(policy, route->source,
-				    route->group->address);
-}
-
 bool pim_boundary_blocks_input(const struct pim_route *route, slot_t slot)
 {
 	const struct pim_iface *iface = iface_at(route, slot);
 
-	return iface && !permits(iface->config.boundary, route);
+	return iface &&
+	       !policy_permits_group(iface->config.boundary, route->source,
+				     route->group->address);
+}
+
+const struct policy *pim_boundary_on_output(const struct pim_iface *iface,
+					    struct addr source,
+					    struct addr group)
+{
+	const struct pim_iface_config *config = &iface->config;
+
+	if (!policy_permits_group(config->boundary, source, group))
+		return config->boundary;
+	if (!policy_permits_group(config->boundary_out, source, group))
+		return config->boundary_out;
+	return NULL;
 }
 
 static struct ifset within_boundaries(const struct pim_route *route,
 				      struct ifset set)
 {
-	ifset_each (route->group->pim->bounded, slot) {
-		const struct pim_iface *iface = iface_at(route, slot);
-
+	ifset_each (route->group->pim->bounded, slot)
 		if (ifset_has(set, slot) &&
-		    !(permits(iface->config.boundary, route) &&
-		      permits(iface->config.boundary_out, route)))
+		    pim_boundary_on_output(iface_at(route, slot), route->source,
+					   route->group->address))
 			ifset_remove(&set, slot);
-	}
 	return set;
+}
+
+/* Until the host has answered, it could be by any. */
+static bool unicast_may_leave_by(const struct pim_rpf *rpf,
+				 const struct pim_iface *iface)
+{
+	const struct pim_unicast_route *route = &rpf->route;
+	const struct pim_next_hop *hops = route->unicast_hops
+						  ?: route->next_hops;
+	size_t count = route->unicast_hop_count ?: route->next_hop_count;
+
+	for (size_t i = 0; i < count; i++)
+		if (hops[i].ifindex == iface->link->ifindex)
+			return !route->local;
+	return !rpf->answered;
+}
+
+const struct pim_iface *pim_boundary_towards(const struct pim_rpf *rpf,
+					     struct addr source,
+					     struct addr group)
+{
+	const struct pim_iface *iface;
+
+	frr_each (pim_ifaces_const, &rpf->pim->ifaces, iface)
+		if (iface->link->ifindex && unicast_may_leave_by(rpf, iface) &&
+		    pim_boundary_on_output(iface, source, group))
+			return iface;
+	return NULL;
 }
 
 /* 4.8.1 */
@@ -52,9 +86,11 @@ bool pim_i_am_rp(const struct pim_group *group)
 	return group->star.rpf && group->star.rpf->route.local;
 }
 
-/* A boundary on it leaves the route without one. */
+/* A boundary on it leaves the route without one, and so does a revocation. */
 slot_t pim_rpf_interface(const struct pim_route *route)
 {
+	if (route->revoked)
+		return SLOT_NONE;
 	if (pim_route_is_star(route) && pim_i_am_rp(route->group))
 		return SLOT_REGISTER;
 	if (route->next_hop && route->next_hop->iface)
@@ -373,7 +409,9 @@ bool pim_could_register(const struct pim_route *sg)
 {
 	return pim_keepalive_running(sg) && pim_directly_connected(sg) &&
 	       iface_at(sg, sg->rpf->slot)->i_am_dr &&
-	       sg->group->shared.has_tunnel;
+	       sg->group->shared.has_tunnel &&
+	       !pim_boundary_towards(sg->group->star.rpf, sg->source,
+				     sg->group->address);
 }
 
 /* At the RP, an SA does for a source what KAT does (RFC 3618 3). */

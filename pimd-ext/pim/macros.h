@@ -58,5 +58,13 @@ extern const struct pim_metric pim_infinite_assert_metric;
 
 /* Whether a boundary keeps the route's traffic from coming in there. */
 bool pim_boundary_blocks_input(const struct pim_route *route, slot_t slot);
+/* The policy that keeps a flow from leaving by the interface, or NULL. */
+const struct policy *pim_boundary_on_output(const struct pim_iface *iface,
+					    struct addr source,
+					    struct addr group);
+/* An interface with such a policy that a Register to @rpf may take, or NULL. */
+const struct pim_iface *pim_boundary_towards(const struct pim_rpf *rpf,
+					     struct addr source,
+					     struct addr group);
 
 #endif

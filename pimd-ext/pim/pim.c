@@ -10,6 +10,7 @@ const struct pim_config pim_config_defaults = {
 	.keepalive_period = SECONDS(210),
 	.register_suppression_time = SECONDS(60),
 	.register_probe_time = SECONDS(5),
+	.max_register_rate = 5000,
 	.assert_time = SECONDS(180),
 	.assert_override_interval = SECONDS(3),
 	.restart_duration = SECONDS(60),
@@ -113,8 +114,9 @@ static void forget_learnt_state(struct pim_route *route)
 {
 	pim_branch_each (route, branch)
 		pim_branch_forget_neighbors(branch);
-	route->keepalive_expiry = MSEC_NEVER;
-	route->registered_expiry = MSEC_NEVER;
+	/* A stopped DR would not speak of its source for up to 90 seconds. */
+	if (route->registered_expiry == MSEC_NEVER)
+		route->keepalive_expiry = MSEC_NEVER;
 	route->flow_expiry = MSEC_NEVER;
 	pim_handover_end(route);
 	pim_adopted_forget(route);

@@ -70,6 +70,9 @@ struct pim_unicast_route {
 	/* None if it is unreachable. */
 	const struct pim_next_hop *next_hops;
 	size_t next_hop_count;
+	/* Those of unicast packets, if a multicast route has overruled them. */
+	const struct pim_next_hop *unicast_hops;
+	size_t unicast_hop_count;
 };
 
 enum pim_event_type {
@@ -154,7 +157,8 @@ void pim_free(struct pim *pim);
 /* Also to be called when the rules of a policy have changed. */
 void pim_configure(struct pim *pim, const struct pim_config *config);
 
-/* Forgets Joins, Asserts and flows, and keeps neighbours and members. */
+/* Forgets Joins, Asserts and flows, but not neighbours, members or an RP's
+ * sources. */
 void pim_clear_routes(struct pim *pim);
 
 /* Forgets every other BSR and what it has said. */
@@ -204,9 +208,12 @@ void pim_data_stray(struct pim_iface *iface, struct addr source,
 /* The copy that an entry asked for, with the TTL that it arrived with. */
 void pim_data_tapped(struct pim *pim, const uint8_t *data, size_t length);
 
-/* From MSDP: a source in another domain, and a packet of one. */
+/* From MSDP, of a source in another domain. */
 void pim_set_remote_source(struct pim *pim, struct addr source,
 			   struct addr group, bool active);
+/* A policy denies it now. Otherwise its stream outlives the word of it. */
+void pim_deny_remote_source(struct pim *pim, struct addr source,
+			    struct addr group);
 void pim_remote_source_data(struct pim *pim, const uint8_t *data,
 			    size_t length);
 

@@ -4,11 +4,7 @@
 
 #include "pimd-ext/pim/internal.h"
 
-/*
- * An RP that never says stop would have every packet pass through the daemon.
- * Past this many in a window, the flow rests for a probe time.
- */
-#define REGISTER_BUDGET 5000
+/* The rate of a flow's Registers is averaged over this time. */
 #define REGISTER_WINDOW SECONDS(5)
 
 static void enter(struct pim_route *sg, enum pim_register_state state);
@@ -72,7 +68,8 @@ static void send_to_rp(const struct pim_route *sg, struct wire_writer *out,
 	};
 
 	if (sg->group->shared.i_am_rp) {
-		pim_anycast_send(pim, envelope.destination, out, envelope);
+		pim_anycast_send(pim, sg->source, sg->group->address, out,
+				 envelope);
 		return;
 	}
 	if (addr_is_any(envelope.source)) {
@@ -85,21 +82,28 @@ static void send_to_rp(const struct pim_route *sg, struct wire_writer *out,
 	pim_send_unicast(pim, iface, out, envelope);
 }
 
+/* An RP that never says stop would have every packet pass through the daemon.
+ */
 static void spend_budget(struct pim_route *sg)
 {
-	uint16_t window = pim_now(sg->group->pim) / REGISTER_WINDOW;
+	struct pim *pim = sg->group->pim;
+	uint16_t window = pim_now(pim) / REGISTER_WINDOW;
+	uint32_t rate = pim->config.max_register_rate;
 
 	if (window != sg->register_window)
 		sg->registers_sent = 0;
 	sg->register_window = window;
-	if (++sg->registers_sent < REGISTER_BUDGET)
+	/* One more, for the packet on the window's edge. */
+	if (!rate || sg->registers_sent++ <=
+			     (uint64_t)rate * REGISTER_WINDOW / SECONDS(1))
 		return;
 	pim_warn(
-		sg->group->pim,
-		"Pausing the Registers of (%s,%s): the RP %s has not stopped %d of them",
-		addr_str(sg->source), addr_str(sg->group->address),
-		addr_str(pim_group_rp(sg->group)), REGISTER_BUDGET);
+		pim,
+		"Pausing the Registers of (%s,%s): they pass the register-rate-limit of %u a second, and the RP %s has not stopped them",
+		addr_str(sg->source), addr_str(sg->group->address), rate,
+		addr_str(pim_group_rp(sg->group)));
 	sg->registers_sent = 0;
+	sg->registers_paused = true;
 	enter(sg, PIM_REGISTER_JOIN_PENDING);
 	pim_touch(sg);
 }
@@ -139,6 +143,8 @@ static void enter(struct pim_route *sg, enum pim_register_state state)
 
 	sg->register_state = state;
 	sg->register_stop_expiry = MSEC_NEVER;
+	if (state == PIM_REGISTER_PRUNE || state == PIM_REGISTER_NO_INFO)
+		sg->registers_paused = false;
 	if (state == PIM_REGISTER_PRUNE) {
 		sg->register_stop_expiry = pim_now(pim) - probe +
 					   rng_between(&pim->rng,

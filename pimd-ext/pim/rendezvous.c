@@ -5,6 +5,8 @@
 #include "pimd-ext/pim/internal.h"
 
 #define ANYCAST_JOIN_TIME SECONDS(1)
+/* For a Prune to come up the tree, with an override on each LAN. */
+#define PRUNING_TIME SECONDS(15)
 
 static void send_register_stop(struct pim *pim, struct pim_iface *iface,
 			       const struct pim_packet *packet,
@@ -41,6 +43,7 @@ static bool accept_register(struct pim_route *sg, uint8_t traffic_class,
 	const uint8_t *data = registration->data;
 	bool arrives, stop;
 
+	sg->revoked = PIM_NOT_REVOKED;
 	sg->keepalive_expiry = pim_now(pim) + pim->config.keepalive_period;
 	/* If the link has brought this packet too, an entry will count it. */
 	if (pim_directly_connected(sg))
@@ -96,7 +99,8 @@ static bool is_for_us(const struct pim *pim, struct addr group, struct addr rp,
 
 /* RFC 4610 4: the copies keep the TTL, in case the members' sets disagree. */
 static void copy_to_peers(struct pim *pim, struct addr rp,
-			  const struct pim_packet *packet)
+			  const struct pim_packet *packet,
+			  const struct ip_header *inner)
 {
 	uint8_t buffer[MAX_MESSAGE_SIZE];
 	struct wire_writer out = wire_writer(buffer, sizeof(buffer));
@@ -106,7 +110,8 @@ static void copy_to_peers(struct pim *pim, struct addr rp,
 		return;
 	wire_put(&out, packet->bytes, packet->length);
 	if (!out.overrun)
-		pim_anycast_send(pim, rp, &out, *packet);
+		pim_anycast_send(pim, inner->source, inner->destination, &out,
+				 *packet);
 }
 
 /* A stop from us would cut off the peers before their Joins have got through.
@@ -142,7 +147,7 @@ const char *pim_register_receive(struct pim *pim, struct pim_iface *iface,
 				   });
 	}
 	if (!fault) {
-		copy_to_peers(pim, rp, packet);
+		copy_to_peers(pim, rp, packet, inner);
 		sg = pim_route_admit(pim, inner->source, inner->destination);
 	}
 	if (!sg || (accept_register(sg, packet->traffic_class, registration) &&
@@ -161,6 +166,40 @@ void pim_keepalive_abandon(struct pim_route *sg)
 {
 	if (!is_in_our_domain(sg))
 		sg->keepalive_expiry = MSEC_NEVER;
+}
+
+/*
+ * Last hops that have learnt of the source would keep it coming by their own
+ * Joins. So those get nothing until their keepalive timers have run out.
+ */
+static void revoke_source(struct pim_route *sg, enum pim_revocation cause)
+{
+	struct pim *pim = sg->group->pim;
+
+	sg->revoked = cause;
+	sg->keepalive_expiry = MSEC_NEVER;
+	sg->registered_expiry = pim_now(pim) + pim->config.keepalive_period +
+				PRUNING_TIME;
+}
+
+void pim_revocation_update(struct pim_route *sg)
+{
+	const struct policy *accept = sg->group->pim->config.register_accept;
+	bool permitted;
+
+	if (sg->registered_expiry == MSEC_NEVER) {
+		sg->revoked = PIM_NOT_REVOKED;
+		return;
+	}
+	permitted = policy_permits_source(accept, sg->source,
+					  sg->group->address);
+	if (!permitted && !sg->revoked) {
+		revoke_source(sg, PIM_REVOKED_BY_ACCEPT_LIST);
+	} else if (permitted && sg->revoked == PIM_REVOKED_BY_ACCEPT_LIST) {
+		/* The DR's next Null-Register may be 90 seconds away. */
+		sg->revoked = PIM_NOT_REVOKED;
+		sg->keepalive_expiry = sg->registered_expiry;
+	}
 }
 
 static void announce(struct pim_route *route, bool active)
@@ -229,6 +268,19 @@ void pim_set_remote_source(struct pim *pim, struct addr source,
 		return;
 	sg->remote = active;
 	pim->remote_count += active ? 1 : -1;
+	if (active && sg->revoked == PIM_REVOKED_BY_MSDP)
+		sg->registered_expiry = MSEC_NEVER;
+	pim_touch(sg);
+}
+
+void pim_deny_remote_source(struct pim *pim, struct addr source,
+			    struct addr group)
+{
+	struct pim_route *sg = pim_route_find(pim, source, group);
+
+	if (!sg || !pim_keepalive_running(sg) || is_in_our_domain(sg))
+		return;
+	revoke_source(sg, PIM_REVOKED_BY_MSDP);
 	pim_touch(sg);
 }
 

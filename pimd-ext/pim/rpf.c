@@ -286,8 +286,19 @@ struct pim_rpf *pim_rpf_get(struct pim *pim, struct addr address)
 static void free_next_hops(struct pim_rpf *rpf)
 {
 	void *next_hops = (void *)rpf->route.next_hops;
+	void *unicast_hops = (void *)rpf->route.unicast_hops;
 
 	XFREE(MTYPE_PIM_NEXT_HOPS, next_hops);
+	XFREE(MTYPE_PIM_NEXT_HOPS, unicast_hops);
+}
+
+static const struct pim_next_hop *copy_hops(const struct pim_next_hop *hops,
+					    size_t count)
+{
+	size_t size = count * sizeof(*hops);
+
+	return size ? memcpy(XMALLOC(MTYPE_PIM_NEXT_HOPS, size), hops, size)
+		    : NULL;
 }
 
 void pim_rpf_put(struct pim_rpf *rpf)
@@ -325,24 +336,35 @@ void pim_rpf_attach(struct pim_route *route, struct pim_rpf *rpf)
 		pim_rpf_users_add_tail(&rpf->users, route);
 }
 
+static bool has_boundaries(const struct pim *pim)
+{
+	const struct pim_iface *iface;
+
+	frr_each (pim_ifaces_const, &pim->ifaces, iface)
+		if (iface->config.boundary || iface->config.boundary_out)
+			return true;
+	return false;
+}
+
 void pim_set_unicast_route(struct pim *pim, struct addr addr,
 			   const struct pim_unicast_route *route)
 {
-	size_t size = route->next_hop_count * sizeof(*route->next_hops);
 	struct pim_rpf *rpf = rpf_find(pim, addr);
 
 	if (!rpf)
 		return;
-	/* Backup RPs and anycast sets depend on who can be reached. */
+	/* Backup RPs, anycast sets and Registers depend on where it leads. */
 	if (pim_rpf_is_held(rpf) &&
-	    (pim->config.static_rp_failover || pim->anycast_member_count))
+	    (pim->config.static_rp_failover || pim->anycast_member_count ||
+	     has_boundaries(pim)))
 		pim_sweep(pim);
 	free_next_hops(rpf);
 	rpf->answered = true;
 	rpf->route = *route;
-	rpf->route.next_hops = size ? memcpy(XMALLOC(MTYPE_PIM_NEXT_HOPS, size),
-					     route->next_hops, size)
-				    : NULL;
+	rpf->route.next_hops = copy_hops(route->next_hops,
+					 route->next_hop_count);
+	rpf->route.unicast_hops = copy_hops(route->unicast_hops,
+					    route->unicast_hop_count);
 	resolve(rpf);
 	touch_users(rpf);
 }

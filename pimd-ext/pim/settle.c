@@ -139,6 +139,7 @@ static void evaluate_source(struct pim_route *sg, msec_t now)
 		pim_ecmp_update(sg);
 	pim_downstream_expire(sg, now);
 	pim_data_expire(sg, now);
+	pim_revocation_update(sg);
 	if (!listening) {
 		pim_adopted_update(sg);
 		pim_register_update(sg, now);

@@ -173,6 +173,13 @@ enum pim_register_state {
 	PIM_REGISTER_PRUNE,
 };
 
+/* What has come to deny a source that the RP had accepted. */
+enum pim_revocation {
+	PIM_NOT_REVOKED,
+	PIM_REVOKED_BY_ACCEPT_LIST,
+	PIM_REVOKED_BY_MSDP,
+};
+
 /* Assert state other than NoInfo. */
 struct pim_contest {
 	/* NULL if we won. */
@@ -232,7 +239,7 @@ struct pim_route {
 	msec_t override_due;
 	msec_t keepalive_expiry;
 	msec_t register_stop_expiry;
-	/* As RP: how long the last Register vouches for the source. */
+	/* As RP: how long the last Register counts, or the revocation. */
 	msec_t registered_expiry;
 	/* How long the last packet keeps the forwarding entry. */
 	msec_t flow_expiry;
@@ -251,9 +258,10 @@ struct pim_route {
 	slot_t arrival;
 
 	uint16_t register_window;
-	uint16_t registers_sent;
+	uint32_t registers_sent;
 	uint8_t upstream_restarts;
 	enum pim_register_state register_state : 8;
+	enum pim_revocation revoked : 2;
 	bool dirty : 1;
 	bool counted : 1;
 	bool joined : 1;
@@ -261,6 +269,8 @@ struct pim_route {
 	bool spt_bit : 1;
 	/* The source's packets have come by other ways than its tree. */
 	bool spt_refuted : 1;
+	/* The rate limit has cost packets since the last Register-Stop. */
+	bool registers_paused : 1;
 	bool rpt_pruned : 1;
 	/* RPF'(S,G,rpt) is not RPF'(*,G); and it has been so before. */
 	bool rpt_diverted : 1;

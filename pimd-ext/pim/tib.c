@@ -221,7 +221,8 @@ static bool branch_is_spent(const struct pim *pim,
 static bool has_state(const struct pim_route *route)
 {
 	return route->branches || route->joined || route->remote ||
-	       route->adopted || route->keepalive_expiry != MSEC_NEVER ||
+	       route->adopted || route->revoked ||
+	       route->keepalive_expiry != MSEC_NEVER ||
 	       route->override_due != MSEC_NEVER || pim_route_is_static(route);
 }
 

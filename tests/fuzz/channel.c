@@ -110,7 +110,11 @@ static void enqueue(void *transport, const uint8_t *message, size_t length)
 static void open_end(struct end *end)
 {
 	static const struct channel_ops ops = {
-		remote_source, take_data, local_source, group_wanted, take_data,
+		.remote_source = remote_source,
+		.remote_data = take_data,
+		.local_source = local_source,
+		.group_wanted = group_wanted,
+		.local_data = take_data,
 	};
 
 	memset(end->stated, 0, sizeof(end->stated));

@@ -29,6 +29,7 @@ EFFECTS = {
     "pim register-suppress-time 60 probe-time 7": {
         "registerProbeTimeMsecs": 7000},
     "pim register-source {rp}": {"registerSource": "{rp}"},
+    "pim register-rate-limit 0": {"registerRateLimit": 0},
     "pim register-accept-list A": {"registerAcceptList": "A"},
     "pim assert-time 9": {"assertTime": 9, "assertOverrideInterval": 3},
     "pim assert-time 180 override-interval 8": {"assertOverrideInterval": 8},

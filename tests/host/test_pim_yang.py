@@ -83,7 +83,7 @@ def full_instance(version, address, groups):
         "graceful-restart": {"enabled": version == 4, "duration": 18},
         **({":send-v6-secondary": False} if version == 4 else {}),
         ":unwanted-flow-limit": 15,
-        ":register": {"suppression-time": 16, "probe-time": 2,
+        ":register": {"suppression-time": 16, "probe-time": 2, "rate-limit": 9,
                       "source-address": address, "accept-policy": "A"},
         ":assert": {"time": 17, "override-interval": 4}})
 

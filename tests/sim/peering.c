@@ -163,6 +163,14 @@ static void remote_source(void *context, struct addr source, struct addr group,
 	pim_set_remote_source(router->pim, source, group, present);
 }
 
+static void remote_source_denied(void *context, struct addr source,
+				 struct addr group)
+{
+	struct sim_router *router = context;
+
+	pim_deny_remote_source(router->pim, source, group);
+}
+
 static void remote_data(void *context, const uint8_t *packet, size_t length)
 {
 	struct sim_router *router = context;
@@ -172,6 +180,7 @@ static void remote_data(void *context, const uint8_t *packet, size_t length)
 
 static const struct channel_ops pimd_ops = {
 	.remote_source = remote_source,
+	.remote_source_denied = remote_source_denied,
 	.remote_data = remote_data,
 };
 

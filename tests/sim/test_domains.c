@@ -167,6 +167,27 @@ static void stream_on_the_shared_tree_outlives_its_sa(struct sim *sim)
 	check_outlives_sa(&net);
 }
 
+static void sa_filter_stops_an_active_source(struct sim *sim)
+{
+	struct policy *deny = sim_policy(false, pim_all_groups(AF_INET));
+	struct domains net = domains_new(sim);
+
+	sim_join(net.receiver, net.flow->group);
+	sim_flow_start(net.flow, 100);
+	for (msec_t denial = SECONDS(10); denial < SECONDS(2000);
+	     denial *= 90) {
+		sim_run(sim, SECONDS(61));
+		sim_measure(sim, SECONDS(10));
+		assert_delivered(net.receiver, net.flow);
+
+		sim_msdp_filter(net.rp_b, deny, NULL);
+		sim_run(sim, 100);
+		sim_measure(sim, denial);
+		assert_carried(net.border, net.flow, 0);
+		sim_msdp_filter(net.rp_b, NULL, NULL);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -175,6 +196,7 @@ int main(void)
 		SIM_TEST_IPV4(source_first_waits_in_the_cache),
 		SIM_TEST_IPV4(stopped_source_is_forgotten_everywhere),
 		SIM_TEST_IPV4(either_rp_can_restart),
+		SIM_TEST_IPV4(sa_filter_stops_an_active_source),
 		SIM_TEST_IPV4(stream_to_the_rp_outlives_its_sa),
 		SIM_TEST_IPV4(stream_on_the_shared_tree_outlives_its_sa),
 	};

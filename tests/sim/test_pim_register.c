@@ -178,7 +178,8 @@ static void silent_rp_costs_a_bounded_rate(struct sim *sim)
 	struct bench bench = bench_new(sim);
 	struct sim_flow *flow = sim_flow(bench_peer(&bench, "P"), bench.group);
 
-	bench_play(&bench, "source on side");
+	bench.router->config.max_register_rate = 1000;
+	bench_play(&bench, "rp RP; source on side");
 	sim->forgetful = true;
 	for (int tick = 0; tick < SECONDS(20); tick++) {
 		for (int i = 0; i < 5; i++)
