@@ -73,4 +73,14 @@ static inline bool link_has_subnet_of(const struct link *link, struct addr addr)
 	return false;
 }
 
+/* Whether its hosts can have addresses without a route for each. */
+static inline bool link_is_numbered(const struct link *link)
+{
+	for (size_t i = 0; i < link->address_count; i++)
+		if (!is_host_route(&link->addresses[i].subnet) &&
+		    !addr_is_link_local(link->addresses[i].local))
+			return true;
+	return false;
+}
+
 #endif

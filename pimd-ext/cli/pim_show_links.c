@@ -224,6 +224,7 @@ struct interface_row {
 	msec_t dr_uptime;
 	uint32_t dr_elections;
 	uint32_t dr_changes;
+	uint32_t offered_priority;
 	struct addr use_source;
 	bool lacks_use_source;
 
@@ -280,6 +281,8 @@ static const struct show_column interface_detail_columns[] = {
 	INTERFACE(dr_elections, "DR elections", "drElections"),
 	INTERFACE(dr_changes, "DR changes", "drChanges"),
 	INTERFACE(config.dr_priority, "Our DR priority", "drPriority"),
+	INTERFACE(offered_priority, "DR priority on offer",
+		  "drPriorityOffered"),
 	INTERFACE(hello_period, "Hello period (s)", "helloPeriod"),
 	INTERFACE(config.hello_holdtime, "Hello holdtime (s)", "holdTime"),
 	INTERFACE(next_hello, "Next Hello", "helloTimer"),
@@ -370,6 +373,7 @@ static void describe_interface(struct interface_row *row, struct port *port)
 		.lacks_use_source = port->lacks_use_source,
 		.dr_elections = iface->dr_elections,
 		.dr_changes = iface->dr_changes,
+		.offered_priority = pim_dr_priority(iface),
 		.next_hello = timer_remaining(pim->timers, &iface->hello_timer),
 		.generation_id = iface->generation_id,
 		.propagation_delay = iface->propagation_delay,

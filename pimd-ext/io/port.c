@@ -69,6 +69,7 @@ void port_configure_pim(struct port *port, const struct port_pim_config *config)
 
 	/* Events on the way up and on the way down both count as PIM's. */
 	port->pim_enabled |= enabled;
+	settings.stand_in = !enabled && !settings.passive;
 	settings.passive |= !enabled;
 	pim_iface_configure(port->pim, &settings);
 
@@ -86,6 +87,15 @@ void port_configure_pim(struct port *port, const struct port_pim_config *config)
 			   config ? config->bfd_profile : NULL);
 	port->has_pim_settings = config != NULL;
 	port->use_source = config ? config->use_source : ADDR_ANY;
+}
+
+void port_configure_membership(struct port *port,
+			       const struct membership_port_config *config)
+{
+	membership_port_configure(port->membership, config);
+	pim_iface_set_learning_time(
+		port->pim,
+		config ? membership_learning_time(&config->engine) : 0);
 }
 
 static void read_addresses(struct link *link, const struct interface *ifp,

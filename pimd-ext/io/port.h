@@ -21,6 +21,8 @@ void port_free(struct port *port);
 /* NULL leaves only what local members need. */
 void port_configure_pim(struct port *port,
 			const struct port_pim_config *config);
+void port_configure_membership(struct port *port,
+			       const struct membership_port_config *config);
 
 /* Follows the system's interface, which is NULL if there is none. */
 void port_refresh(struct port *port, const struct interface *ifp);

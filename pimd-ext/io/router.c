@@ -342,11 +342,11 @@ void router_configure_membership(struct router *router,
 		if (!port)
 			continue;
 		port->membership_enabled = true;
-		membership_port_configure(port->membership, &ports[i].config);
+		port_configure_membership(port, &ports[i].config);
 	}
 	frr_each (ports, &router->ports, port)
 		if (!port->membership_enabled)
-			membership_port_configure(port->membership, NULL);
+			port_configure_membership(port, NULL);
 	ports_refresh(router);
 }
 

@@ -98,6 +98,13 @@ struct membership_config membership_defaults(void);
 /* Enabled, the newest version, the RFCs' timers and the default limits. */
 struct membership_interface_config membership_interface_defaults(int family);
 
+/* The time from a link's first query until its members have all answered. */
+static inline msec_t
+membership_learning_time(const struct membership_interface_config *config)
+{
+	return config->enabled ? config->max_response_time + SECONDS(1) : 0;
+}
+
 struct membership *membership_new(int family, struct timer_queue *timers,
 				  const struct membership_ops *ops, void *host);
 

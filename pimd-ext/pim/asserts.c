@@ -182,6 +182,9 @@ void pim_assert_receive(struct pim_neighbor *sender,
 	}
 	if (sg) {
 		pim_data_catch_up(sg);
+		/* One for the shared tree may come ahead of its data. */
+		if (!assertion->metric.rpt)
+			pim_cover_relieve(sg, sender->iface->slot);
 		if (!receive(sg, sender, &assertion->metric))
 			return;
 	}
@@ -197,6 +200,7 @@ void pim_assert_on_data(struct pim_route *sg, slot_t slot)
 					 : pim_inherited_olist_sg_rpt(sg);
 	const struct pim_iface *iface = pim_iface_at(sg->group->pim, slot);
 
+	pim_cover_relieve(sg, slot);
 	if (iface && !addr_is_any(iface->address) && ifset_has(olist, slot) &&
 	    pim_could_assert(route, slot) && !pim_lost_to(route, slot))
 		win(route, slot, sg->source);

@@ -128,6 +128,8 @@ struct pim_config {
 struct pim_iface_config {
 	/* Send and take no messages, and act as the DR for the link's hosts. */
 	bool passive;
+	/* With @passive: leave that to any PIM router that is overheard. */
+	bool stand_in;
 	uint32_t dr_priority;
 
 	/* An interval of MSEC_NEVER sends triggered messages alone. */

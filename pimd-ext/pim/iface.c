@@ -1,60 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Interfaces: starting and stopping, the DR (4.3.2) and LAN delays (4.3.3). */
+/* Interfaces: starting and stopping, and LAN delays (4.3.3). */
 #include <zebra.h>
 
 #include "pimd-ext/pim/internal.h"
 
 DEFINE_MTYPE_STATIC(MCAST, PIM_IFACE, "PIM interface");
-
-struct addr pim_elect_dr(struct pim_iface *iface,
-			 const struct pim_neighbor *excluded)
-{
-	struct addr best = iface->link->primary;
-	uint32_t best_priority = iface->config.dr_priority;
-	struct pim_neighbor *neighbor;
-	bool by_priority = true;
-
-	frr_each (pim_neighbors, &iface->neighbors, neighbor)
-		by_priority &= neighbor->hello.has_dr_priority ||
-			       neighbor == excluded;
-
-	frr_each (pim_neighbors, &iface->neighbors, neighbor) {
-		uint32_t priority = neighbor->hello.dr_priority;
-
-		if (neighbor == excluded)
-			continue;
-		if (by_priority && priority != best_priority
-			    ? priority > best_priority
-			    : addr_compare(neighbor->address, best) > 0) {
-			best = neighbor->address;
-			best_priority = priority;
-		}
-	}
-	return best;
-}
-
-static void update_dr(struct pim_iface *iface)
-{
-	bool running = iface->slot != SLOT_NONE;
-	struct addr dr = running ? pim_elect_dr(iface, NULL) : ADDR_ANY;
-	bool i_am_dr = running && addr_equal(dr, iface->link->primary);
-	struct pim *pim = iface->pim;
-
-	iface->dr_elections += running;
-	if (i_am_dr != iface->i_am_dr)
-		pim_sweep(pim);
-	iface->i_am_dr = i_am_dr;
-	if (addr_equal(dr, iface->dr))
-		return;
-
-	iface->dr = dr;
-	iface->dr_since = pim_now(pim);
-	if (running) {
-		iface->dr_changes++;
-		pim_notify(pim, (struct pim_event){ .type = PIM_EVENT_NEW_DR,
-						    .iface = iface });
-	}
-}
 
 static void negotiate_delays(struct pim_iface *iface)
 {
@@ -84,7 +34,7 @@ static void negotiate_delays(struct pim_iface *iface)
 void pim_iface_review(struct pim_iface *iface)
 {
 	negotiate_delays(iface);
-	update_dr(iface);
+	pim_dr_update(iface);
 }
 
 static slot_t free_slot(const struct pim *pim)
@@ -109,6 +59,8 @@ static void start(struct pim_iface *iface)
 	}
 	pim->slots[iface->slot] = iface;
 	pim_restart_iface_started(iface);
+	/* Adopted entries serve them meanwhile. */
+	iface->knows_members = pim->restart.listening;
 	iface->since = pim_now(pim);
 	pim_notify(pim, (struct pim_event){ .type = PIM_EVENT_INTERFACE_UP,
 					    .iface = iface });
@@ -118,6 +70,7 @@ static void stop(struct pim_iface *iface)
 {
 	struct pim *pim = iface->pim;
 
+	pim_dr_stop(iface);
 	pim->slots[iface->slot] = NULL;
 	ifset_add(&pim->retired, iface->slot);
 	ifset_remove(&pim->bounded, iface->slot);
@@ -152,6 +105,7 @@ static void reconcile(struct pim_iface *iface, bool usable)
 
 	if (usable && iface->slot == SLOT_NONE)
 		start(iface);
+	pim_dr_configure(iface);
 	speaks = usable && iface->slot != SLOT_NONE && !config->passive &&
 		 !link->loopback;
 	speak_as(iface, speaks ? link->primary : ADDR_ANY);
@@ -191,6 +145,14 @@ void pim_iface_configure(struct pim_iface *iface,
 	iface->config = *config;
 	pim_iface_link_changed(iface);
 	pim_sweep(iface->pim);
+}
+
+void pim_iface_set_learning_time(struct pim_iface *iface, msec_t time)
+{
+	if (time == iface->learning_time)
+		return;
+	iface->learning_time = time;
+	pim_iface_link_changed(iface);
 }
 
 void pim_iface_link_changed(struct pim_iface *iface)

@@ -57,6 +57,11 @@ static inline struct ifset ifset_minus(struct ifset a, struct ifset b)
 	return a;
 }
 
+static inline struct ifset ifset_common(struct ifset a, struct ifset b)
+{
+	return ifset_minus(a, ifset_minus(a, b));
+}
+
 static inline void ifset_add(struct ifset *set, slot_t slot)
 {
 	*set = ifset_plus(*set, ifset_of(slot));

@@ -72,8 +72,23 @@ void pim_send_unicast(struct pim *pim, struct pim_iface *iface,
 
 /* iface.c. Elects the DR and negotiates the delays again. */
 void pim_iface_review(struct pim_iface *iface);
+
+/* dr.c */
 struct addr pim_elect_dr(struct pim_iface *iface,
 			 const struct pim_neighbor *excluded);
+bool pim_neighbor_is_stranger(const struct pim_neighbor *neighbor);
+/* To follow a change of configuration or addresses, before the election. */
+void pim_dr_configure(struct pim_iface *iface);
+void pim_dr_update(struct pim_iface *iface);
+void pim_dr_stop(struct pim_iface *iface);
+/* A message to all routers, on an interface where we are a stand-in. */
+void pim_dr_overhear(struct pim_iface *iface, struct addr sender,
+		     const struct pim_message *message);
+
+/* cover.c */
+/* Another router forwards the source onto the link. */
+void pim_cover_relieve(struct pim_route *sg, slot_t slot);
+void pim_cover_update(struct pim_route *sg);
 
 /* hello.c */
 void pim_hello_start(struct pim_iface *iface, struct addr address);
@@ -85,6 +100,8 @@ void pim_hello_send(struct pim_iface *iface);
 /* neighbor.c */
 const char *pim_hello_receive(struct pim_iface *iface, struct addr sender,
 			      struct pim_message *message);
+bool pim_neighbor_filter_permits(const struct pim_iface *iface,
+				 struct addr address);
 /* NBR(): by any of its addresses. */
 struct pim_neighbor *pim_neighbor_owning(struct pim_iface *iface,
 					 struct addr address);

@@ -289,7 +289,13 @@ static struct ifset inheritance(const struct pim_route *sg)
 
 struct ifset pim_inherited_olist_sg_rpt(const struct pim_route *sg)
 {
-	return ifset_minus(inheritance(sg), lost_assert_sg_rpt(sg));
+	const struct pim_inheritance *shared = &sg->group->shared;
+	struct ifset covered =
+		ifset_common(pim_covered(sg),
+			     ifset_minus(shared->members, shared->lost_assert));
+
+	return ifset_minus(ifset_plus(inheritance(sg), covered),
+			   lost_assert_sg_rpt(sg));
 }
 
 /*
@@ -315,8 +321,9 @@ static struct ifset source_tree_olist(const struct pim_route *sg)
 
 struct ifset pim_inherited_olist_sg(const struct pim_route *sg)
 {
-	return ifset_minus(ifset_plus(pim_inherited_olist_sg_rpt(sg),
-				      source_tree_olist(sg)),
+	struct ifset own = ifset_plus(source_tree_olist(sg), pim_covered(sg));
+
+	return ifset_minus(ifset_plus(pim_inherited_olist_sg_rpt(sg), own),
 			   pim_lost_assert(sg));
 }
 
@@ -421,7 +428,8 @@ bool pim_join_desired(const struct pim_route *route)
 		      (route->remote && route->group->shared.i_am_rp);
 
 	return !ifset_is_empty(pim_immediate_olist(route)) ||
-	       (active && !ifset_is_empty(pim_inherited_olist_sg(route)));
+	       (active && !ifset_is_empty(pim_inherited_olist_sg(route))) ||
+	       (route->joined && !ifset_is_empty(pim_covered(route)));
 }
 
 /* With both trees on one link, only an Assert shows that the source's works. */

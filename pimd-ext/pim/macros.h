@@ -23,6 +23,9 @@ struct ifset pim_inherited_olist_sg(const struct pim_route *sg);
 struct pim_neighbor *pim_rpf_prime(const struct pim_route *route);
 struct pim_neighbor *pim_rpf_prime_sg_rpt(const struct pim_route *sg);
 
+/* Beyond the RFC: where we still serve members for a new DR. */
+struct ifset pim_covered(const struct pim_route *route);
+
 /* The neighbour to whom we lost an Assert on the interface, or NULL. */
 struct pim_neighbor *pim_lost_to(const struct pim_route *route, slot_t slot);
 

@@ -114,6 +114,16 @@ static bool is_for_others(const struct pim_iface *iface,
 	       link_has_address(iface->link, packet->source);
 }
 
+static void overhear(struct pim_iface *iface, const struct pim_packet *packet)
+{
+	struct pim_message message;
+
+	if (iface && iface->config.stand_in && iface->slot != SLOT_NONE &&
+	    !link_has_address(iface->link, packet->source) &&
+	    !pim_decode(iface->pim->family, packet, &message))
+		pim_dr_overhear(iface, packet->source, &message);
+}
+
 void pim_receive(struct pim *pim, struct pim_iface *iface,
 		 const struct pim_packet *packet)
 {
@@ -121,8 +131,10 @@ void pim_receive(struct pim *pim, struct pim_iface *iface,
 	enum pim_error error;
 	const char *fault;
 
-	if (is_for_others(iface, packet))
+	if (is_for_others(iface, packet)) {
+		overhear(iface, packet);
 		return;
+	}
 
 	error = pim_decode(pim->family, packet, &message);
 	pim_count(pim, iface, received[message.type]);

@@ -111,7 +111,8 @@ static void liveness_expire(struct timer *timer)
 	pim_neighbor_fail(container_of(timer, struct pim_neighbor, liveness));
 }
 
-static bool passes_filter(const struct pim_iface *iface, struct addr address)
+bool pim_neighbor_filter_permits(const struct pim_iface *iface,
+				 struct addr address)
 {
 	return policy_permits_source(iface->config.neighbor_filter, address,
 				     ADDR_ANY);
@@ -123,7 +124,7 @@ void pim_neighbors_review(struct pim_iface *iface)
 
 	frr_each_safe (pim_neighbors, &iface->neighbors, neighbor)
 		if (addr_is_any(iface->address) ||
-		    !passes_filter(iface, neighbor->address))
+		    !pim_neighbor_filter_permits(iface, neighbor->address))
 			neighbor_drop(neighbor);
 }
 
@@ -201,6 +202,7 @@ static void neighbor_update(struct pim_neighbor *neighbor,
 
 	neighbor->hello = *hello;
 	set_secondaries(neighbor, &message->addresses);
+	neighbor->stranger = pim_neighbor_is_stranger(neighbor);
 	timer_start_at(pim->timers, &neighbor->liveness,
 		       pim_holdtime_end(pim, hello->holdtime), liveness_expire);
 	if (is_new)
@@ -215,7 +217,7 @@ const char *pim_hello_receive(struct pim_iface *iface, struct addr sender,
 {
 	struct pim_neighbor *neighbor = pim_neighbor_find(iface, sender);
 
-	if (!passes_filter(iface, sender))
+	if (!pim_neighbor_filter_permits(iface, sender))
 		return "the neighbor filter denies the sender";
 	if (!message->hello.has_holdtime)
 		message->hello.holdtime = DEFAULT_HELLO_HOLDTIME;

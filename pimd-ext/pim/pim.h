@@ -175,6 +175,8 @@ struct pim_iface *pim_iface_new(struct pim *pim, const struct link *link,
 void pim_iface_configure(struct pim_iface *iface,
 			 const struct pim_iface_config *config);
 void pim_iface_link_changed(struct pim_iface *iface);
+/* How long after the link has come up its members are known; at first, zero. */
+void pim_iface_set_learning_time(struct pim_iface *iface, msec_t time);
 void pim_iface_free(struct pim_iface *iface);
 
 /* @iface is NULL if the message came in by an interface without PIM. */

@@ -298,8 +298,7 @@ static bool translate(const struct pim_route *sg, struct pim_entry *entry)
  */
 static struct ifset ceded(const struct pim_adopted *adopted)
 {
-	return ifset_minus(adopted->claimed,
-			   ifset_minus(adopted->claimed, adopted->doubled));
+	return ifset_common(adopted->claimed, adopted->doubled);
 }
 
 /* Whether the flow can be had where the relearnt state would take it. */

@@ -78,16 +78,6 @@ static struct pim_iface *running_twin(const struct pim_rpf *rpf,
 	return best;
 }
 
-/* Whether its hosts can have addresses without a route for each. */
-static bool is_numbered(const struct link *link)
-{
-	for (size_t i = 0; i < link->address_count; i++)
-		if (!is_host_route(&link->addresses[i].subnet) &&
-		    !addr_is_link_local(link->addresses[i].local))
-			return true;
-	return false;
-}
-
 static struct path path_through(const struct pim_rpf *rpf,
 				struct pim_iface *iface, struct addr gateway,
 				bool connected)
@@ -112,7 +102,7 @@ static struct path path_through(const struct pim_rpf *rpf,
 	 * source stays connected, since a host route is all that it can have.
 	 */
 	path.neighbor = pim_neighbors_first(&iface->neighbors);
-	path.connected &= !is_numbered(iface->link);
+	path.connected &= !link_is_numbered(iface->link);
 	return path;
 }
 

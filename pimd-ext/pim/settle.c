@@ -144,6 +144,7 @@ static void evaluate_source(struct pim_route *sg, msec_t now)
 		pim_adopted_update(sg);
 		pim_register_update(sg, now);
 		run_machines(sg, now);
+		pim_cover_update(sg);
 		pim_announce_update(sg);
 	}
 	pim_route_tidy(sg);

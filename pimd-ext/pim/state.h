@@ -53,6 +53,8 @@ struct pim_neighbor {
 	unsigned int references;
 	/* Counts changes of the generation ID. */
 	uint8_t restarts;
+	/* It is in none of the link's subnets, and so cannot be the DR. */
+	bool stranger;
 
 	struct addr address;
 	struct addr *secondaries;
@@ -91,6 +93,15 @@ struct pim_iface {
 	msec_t dr_since;
 	uint32_t dr_elections;
 	uint32_t dr_changes;
+	/* While @learning runs, we offer a DR priority of 0. */
+	msec_t learning_time;
+	struct timer learning;
+	bool knows_members;
+	/* While this runs, the interface is in pim->covered. */
+	struct timer cover_end;
+	/* As a stand-in: a router that has PIM here, while its timer runs. */
+	struct addr overheard;
+	struct timer overheard_expiry;
 	/* The effective values of 4.3.3. */
 	msec_t propagation_delay;
 	msec_t override_interval;
@@ -244,6 +255,9 @@ struct pim_route {
 	/* How long the last packet keeps the forwarding entry. */
 	msec_t flow_expiry;
 
+	/* Where members get the flow from us, as the DR or in its stead. */
+	struct ifset served;
+
 	/* What the host has, while @installed, and its last counters. */
 	struct pim_entry entry;
 	uint32_t packets;
@@ -360,6 +374,8 @@ struct pim {
 	struct ifset retired;
 	/* Running, with a boundary. */
 	struct ifset bounded;
+	/* Where we were the DR until lately. */
+	struct ifset covered;
 
 	struct pim_rpfs_head rpfs;
 	/* A walk over them: whether one is due, and how far one got. */
@@ -492,6 +508,9 @@ struct pim_branch *pim_branch_find(const struct pim_route *route, slot_t slot);
 
 struct pim_neighbor *pim_neighbor_find(struct pim_iface *iface,
 				       struct addr primary);
+
+/* What our Hellos offer. */
+uint32_t pim_dr_priority(const struct pim_iface *iface);
 
 /* Whether one names just this source, which may be ADDR_ANY. */
 bool pim_has_static_route(const struct pim *pim, struct addr source,

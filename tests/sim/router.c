@@ -238,6 +238,9 @@ static void port_configure(struct sim_port *port)
 							 &port->system, port);
 	}
 	membership_interface_configure(port->members, &port->membership_config);
+	pim_iface_set_learning_time(
+		port->iface,
+		membership_learning_time(&port->membership_config));
 }
 
 void sim_router_configure(struct sim_router *router)

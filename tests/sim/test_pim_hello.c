@@ -290,7 +290,7 @@ static void passive_interface_is_silent_and_serves_hosts(struct sim *sim)
 
 	down_port(&bench)->pim_config.passive = false;
 	sim_router_configure(bench.router);
-	bench_play(&bench, "wait 0.6; E: hello; reach(A) = nothing");
+	bench_play(&bench, "wait 0.6; E: hello; E: data; reach(A) = nothing");
 	assert_int_not_equal(hellos(&bench), 0);
 }
 
