@@ -14,10 +14,13 @@
  */
 #include <zebra.h>
 
+#include "lib/base/share.h"
 #include "msdpd/msdp/engine.h"
 
 /* Covers the copies of a new entry that carry its data. */
 #define HOLD_DOWN_MIN MSDP_DATA_PERIOD
+
+#define PEER_LEAVES_ONE_IN 16
 
 static void record(struct rejections *rejections,
 		   struct msdp_rejection rejection)
@@ -144,6 +147,17 @@ static bool at_limit(size_t count, uint32_t limit)
 	return limit && count >= limit;
 }
 
+static bool has_its_share(const struct peer *peer, size_t learned)
+{
+	const struct msdp *msdp = peer->msdp;
+	uint32_t limit = MIN(msdp->config.sa_limit ?: UINT32_MAX,
+			     MSDP_LEARNED_MAX);
+
+	return peer_tree_count(&msdp->peers) > 1 &&
+	       peer->sa_count >= share_of(limit, learned - peer->sa_count,
+					  PEER_LEAVES_ONE_IN);
+}
+
 static enum msdp_verdict check_room(const struct peer *peer, uint32_t source)
 {
 	struct msdp *msdp = peer->msdp;
@@ -157,6 +171,8 @@ static enum msdp_verdict check_room(const struct peer *peer, uint32_t source)
 		return MSDP_SOURCE_LIMIT;
 	if (at_limit(learned, MSDP_LEARNED_MAX))
 		return MSDP_CACHE_FULL;
+	if (has_its_share(peer, learned))
+		return MSDP_PEER_LIMIT;
 	return MSDP_ACCEPTED;
 }
 

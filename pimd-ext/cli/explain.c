@@ -8,6 +8,8 @@
 #include "pimd-ext/cli/explain_clippy.c"
 
 #define TEXT_WIDTH 78
+/* A refused Join or Register is repeated within this time. */
+#define SHORTAGE_MEMORY SECONDS(90)
 
 static void add_text(struct json_object *object, const char *key,
 		     const char *format, va_list args)
@@ -82,12 +84,27 @@ bool explain_unusable(struct inquiry *inquiry, const struct port *port)
 		"Remove that obstacle. If the kernel is out of interfaces, take PIM and membership off one that can do without.");
 }
 
+bool explain_routes_are_short(const struct pim *pim)
+{
+	return !pim_routes_left(pim) ||
+	       (*pim->shortage.holder &&
+		pim_age(pim, pim->shortage.time) < SHORTAGE_MEMORY);
+}
+
 bool explain_route_limit(struct inquiry *inquiry, const char *refused)
 {
-	explain_problem(
-		inquiry, "over-limit",
-		"The router has its limit of %u routes, and refuses %s.",
-		inquiry->pim->config.max_routes, refused);
+	const struct pim *pim = inquiry->pim;
+
+	if (pim_routes_left(pim))
+		explain_problem(
+			inquiry, "over-limit",
+			"The router refuses %s from %s, which has its share of the limit of %u routes.",
+			refused, pim->shortage.holder, pim->config.max_routes);
+	else
+		explain_problem(
+			inquiry, "over-limit",
+			"The router has its limit of %u routes, and refuses %s.",
+			pim->config.max_routes, refused);
 	return explain_remedy(inquiry, "Raise it with \"%s pim route-limit\".",
 			      inquiry->af);
 }

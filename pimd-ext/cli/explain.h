@@ -43,6 +43,7 @@ bool explain_remedy(struct inquiry *inquiry, const char *format, ...)
 bool explain_unusable(struct inquiry *inquiry, const struct port *port);
 
 /* The router is full, and turns away what @refused names. Returns false. */
+bool explain_routes_are_short(const struct pim *pim);
 bool explain_route_limit(struct inquiry *inquiry, const char *refused);
 
 /* explain_receivers.c */

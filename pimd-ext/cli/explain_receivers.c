@@ -188,7 +188,7 @@ static bool blame_absence(struct inquiry *inquiry)
 			explain_step(inquiry, "receivers",
 				     "Receivers on %s cannot be heard: %s.",
 				     port->link.name, port_problem(port));
-	if (pim_routes_are_full(pim) && !inquiry->sg)
+	if (explain_routes_are_short(pim) && !inquiry->sg)
 		return explain_route_limit(inquiry, "Joins for more");
 	explain_problem(inquiry, "no-receiver",
 			"No host and no router has asked this router for it.");

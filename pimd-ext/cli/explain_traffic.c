@@ -33,7 +33,7 @@ static bool blame_silence(struct inquiry *inquiry, const struct port *port)
 			"Set net.ipv4.conf.all.rp_filter and net.ipv4.conf.%s.rp_filter to 0.",
 			name);
 	}
-	if (!inquiry->sg && pim_routes_are_full(pim))
+	if (!inquiry->sg && explain_routes_are_short(pim))
 		return explain_route_limit(inquiry, "new flows");
 	explain_problem(inquiry, "nothing-arriving",
 			"No packets are arriving on %s.", name);

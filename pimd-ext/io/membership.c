@@ -137,10 +137,18 @@ static bool is_ssm(void *host, struct addr group)
 	return io->ops->is_ssm(io->host, group);
 }
 
+static uint32_t routes_left(void *host)
+{
+	const struct membership_io *io = host;
+
+	return io->ops->routes_left(io->host);
+}
+
 static const struct membership_ops engine_ops = {
 	.send = send_packet,
 	.interest = pass_interest,
 	.is_ssm = is_ssm,
+	.routes_left = routes_left,
 };
 
 static void note_overflows(struct membership_port *port)

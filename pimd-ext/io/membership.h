@@ -19,6 +19,7 @@ struct membership_io_ops {
 	void (*interest)(void *owner, struct addr source, struct addr group,
 			 enum interest interest);
 	bool (*is_ssm)(void *host, struct addr group);
+	uint32_t (*routes_left)(void *host);
 };
 
 struct membership_port_config {

@@ -121,9 +121,17 @@ static bool is_ssm(void *host, struct addr group)
 	return pim_is_ssm(router->pim, group);
 }
 
+static uint32_t routes_left(void *host)
+{
+	const struct router *router = host;
+
+	return pim_routes_left(router->pim);
+}
+
 static const struct membership_io_ops membership_ops = {
 	.interest = pass_interest,
 	.is_ssm = is_ssm,
+	.routes_left = routes_left,
 };
 
 /* An interface's settings follow it to the router of another VRF. */

@@ -25,6 +25,9 @@ const char *membership_word_cause(struct membership_cause *cause,
 				  const struct membership_refused *refused)
 {
 	const char *words = refusal_causes[refused->reason];
+	const char *routes = refused->reason == REFUSED_ENTRY_LIMIT
+				     ? " or route-limit"
+				     : "";
 
 	switch (refused->bound) {
 	case BOUND_NONE:
@@ -35,17 +38,14 @@ const char *membership_word_cause(struct membership_cause *cause,
 		break;
 	case BOUND_LINK_SHARE:
 		snprintfrr(cause->text, sizeof(cause->text),
-			   "the link has its share of %s", words);
+			   "the link has its share of %s%s", words, routes);
 		break;
 	case BOUND_HOST_SHARE:
 		snprintfrr(cause->text, sizeof(cause->text),
 			   "host %s has its share of %s%s",
 			   addr_str_in(addr_family(refused->group),
 				       refused->host),
-			   words,
-			   refused->reason == REFUSED_ENTRY_LIMIT
-				   ? " or route-limit"
-				   : "");
+			   words, routes);
 		break;
 	}
 	return cause->text;

@@ -36,6 +36,8 @@ struct membership_ops {
 	void (*interest)(void *owner, struct addr source, struct addr group,
 			 enum interest interest);
 	bool (*is_ssm)(void *host, struct addr group);
+	/* How many more routes PIM has room for. */
+	uint32_t (*routes_left)(void *host);
 };
 
 struct membership_config {
@@ -44,7 +46,7 @@ struct membership_config {
 	uint32_t max_entries;
 	/* A group counts once for each interface that has it. */
 	uint32_t max_groups;
-	/* PIM's route-limit, since each entry becomes a route. */
+	/* PIM's route-limit. When it rises, refused hosts are asked again. */
 	uint32_t max_routes;
 	/* Warn from this many groups on; zero for never. */
 	uint32_t watermark;

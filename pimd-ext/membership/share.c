@@ -8,15 +8,13 @@
  * an address, so one that forges many is held by its link's share alone.
  */
 #include "lib/base/mtype.h"
+#include "lib/base/share.h"
 #include "pimd-ext/membership/internal.h"
 
 DEFINE_MTYPE_STATIC(MCAST, MEMBER_HOST, "IGMP/MLD host");
 
 #define LINK_LEAVES_ONE_IN 4
 #define HOST_LEAVES_ONE_IN 8
-
-/* A limit as low as this is a subscription, and is there to be used up. */
-#define LEAST_SHARE 32
 
 /* It exists while it holds anything. */
 struct membership_host {
@@ -78,20 +76,22 @@ void share_count(struct membership_interface *iface,
 	}
 }
 
-static uint32_t share_of(uint32_t limit, uint32_t held_by_others,
-			 unsigned int leaves_one_in)
-{
-	uint32_t room = limit - MIN(limit, held_by_others);
-
-	return MAX(room - room / leaves_one_in, LEAST_SHARE);
-}
-
 static uint32_t link_share(const struct membership_interface *iface,
 			   enum membership_table table, uint32_t limit)
 {
 	return share_of(limit,
 			iface->membership->held[table] - iface->held[table],
 			LINK_LEAVES_ONE_IN);
+}
+
+/* Each entry needs a route, though those of several links may be one. */
+static uint32_t link_share_of_routes(const struct membership_interface *iface)
+{
+	const struct membership *membership = iface->membership;
+	uint64_t room = (uint64_t)iface->held[TABLE_ENTRIES] +
+			membership->ops->routes_left(membership->host);
+
+	return share_of(MIN(room, UINT32_MAX), 0, LINK_LEAVES_ONE_IN);
 }
 
 static uint32_t held_by(struct membership_interface *iface, struct addr address,
@@ -120,12 +120,10 @@ enum membership_bound share_bound(struct membership_interface *iface,
 	if (membership->held[table] >= limit ||
 	    iface->held[table] >= link_limit)
 		return BOUND_LIMIT;
+	if (table == TABLE_ENTRIES)
+		share = MIN(share, link_share_of_routes(iface));
 	if (iface->held[table] >= share)
 		return BOUND_LINK_SHARE;
-
-	/* PIM holds the link to its share of routes, but knows no hosts. */
-	if (table == TABLE_ENTRIES)
-		link_limit = link_share(iface, table, config->max_routes);
 	return host_has_share(held_by(iface, host, table), iface->held[table],
 			      MIN(share, link_limit))
 		       ? BOUND_HOST_SHARE

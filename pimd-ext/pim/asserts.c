@@ -178,7 +178,10 @@ void pim_assert_receive(struct pim_neighbor *sender,
 	if (!addr_is_any(source)) {
 		sg = pim_route_find(pim, source, group);
 		if (!sg && star && !assertion->metric.rpt)
-			sg = pim_route_admit(pim, source, group);
+			sg = pim_route_admit(pim,
+					     pim_router_at(sender->iface,
+							   sender->address),
+					     source, group);
 	}
 	if (sg) {
 		pim_data_catch_up(sg);

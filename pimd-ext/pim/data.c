@@ -142,14 +142,15 @@ void pim_relay(struct pim_route *sg, struct ifset oifs, const uint8_t *data,
 static struct pim_route *admit_flow(struct pim_iface *iface, struct addr source,
 				    struct addr group)
 {
+	struct pim_sender sender = { PIM_SENDER_SOURCE, iface, source };
 	struct pim *pim = iface->pim;
 
 	if (pim_route_find(pim, ADDR_ANY, group) ||
 	    pim_has_static_route(pim, ADDR_ANY, group) ||
 	    (link_has_subnet_of(iface->link, source) &&
 	     !pim_is_ssm(pim, group)))
-		return pim_route_admit(pim, source, group);
-	return pim_route_admit_unwanted(pim, source, group);
+		return pim_route_admit(pim, sender, source, group);
+	return pim_route_admit_unwanted(pim, sender, source, group);
 }
 
 static bool is_flow(struct addr source, struct addr group)

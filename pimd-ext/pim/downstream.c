@@ -51,7 +51,10 @@ static struct pim_branch *request_branch(const struct request *request,
 	struct addr source = entry->tree == PIM_TREE_STAR_G ? ADDR_ANY
 							    : entry->source;
 	struct pim_route *route =
-		create ? pim_route_admit(pim, source, entry->group)
+		create ? pim_route_admit(pim,
+					 pim_router_at(request->iface,
+						       request->sender),
+					 source, entry->group)
 		       : pim_route_find(pim, source, entry->group);
 
 	if (!route)

@@ -171,14 +171,45 @@ void pim_anycast_send(struct pim *pim, struct addr source, struct addr group,
 /* Applies the configuration to a group: its RP, SSM and the SPT policy. */
 void pim_group_map(struct pim_group *group);
 
+/* share.c */
+enum pim_sender_role {
+	PIM_SENDER_SOURCE,
+	PIM_SENDER_ROUTER,
+};
+
+/* Whose packet asks for state. @iface may be NULL. */
+struct pim_sender {
+	enum pim_sender_role role;
+	const struct pim_iface *iface;
+	struct addr address;
+};
+
+static inline struct pim_sender pim_router_at(const struct pim_iface *iface,
+					      struct addr address)
+{
+	return (struct pim_sender){ PIM_SENDER_ROUTER, iface, address };
+}
+
+void pim_shares_init(struct pim *pim);
+/* Counts and logs a refusal. */
+bool pim_share_admits(struct pim *pim, enum pim_table table,
+		      struct pim_sender sender, struct addr source,
+		      struct addr group);
+/* Moves the route between the tables, or out of both. */
+void pim_share_charge(struct pim_route *route, bool counted, bool unwanted);
+/* For a route that is in a table. It keeps any holder that it has. */
+void pim_share_assign(struct pim_route *route, struct pim_sender sender);
+
 /* tib.c. What these make is dirty, and is freed again if it stays empty. */
 struct pim_route *pim_route_get(struct pim *pim, struct addr source,
 				struct addr group);
-/* As pim_route_get(), but NULL at the limit on routes. */
-struct pim_route *pim_route_admit(struct pim *pim, struct addr source,
-				  struct addr group);
+/* As pim_route_get(), but NULL at the limit on routes or the sender's share. */
+struct pim_route *pim_route_admit(struct pim *pim, struct pim_sender sender,
+				  struct addr source, struct addr group);
 /* For a flow that nobody seems to want, which has a limit of its own. */
-struct pim_route *pim_route_admit_unwanted(struct pim *pim, struct addr source,
+struct pim_route *pim_route_admit_unwanted(struct pim *pim,
+					   struct pim_sender sender,
+					   struct addr source,
 					   struct addr group);
 struct pim_branch *pim_branch_get(struct pim_route *route, slot_t slot);
 /* Frees empty branches, and charges the route to the right limit. */

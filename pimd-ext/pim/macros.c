@@ -374,7 +374,7 @@ bool pim_packet_restarts_keepalive(const struct pim_route *sg, slot_t iif)
 	const struct pim *pim = sg->group->pim;
 
 	/* The timer would make a route of a mere flow. */
-	if (!sg->counted && pim_routes_are_full(pim))
+	if (!sg->counted && !pim_routes_left(pim))
 		return false;
 	if (sg->group->ssm || iif == SLOT_NONE)
 		return false;

@@ -50,6 +50,7 @@ struct pim *pim_new(int family, struct timer_queue *timers, uint64_t seed,
 	pim_groups_init(&pim->groups);
 	pim_dirty_init(&pim->dirty);
 	pim_mappings_init(&pim->mappings);
+	pim_shares_init(pim);
 	pim_bsr_init(pim);
 	return pim;
 }

@@ -148,7 +148,8 @@ const char *pim_register_receive(struct pim *pim, struct pim_iface *iface,
 	}
 	if (!fault) {
 		copy_to_peers(pim, rp, packet, inner);
-		sg = pim_route_admit(pim, inner->source, inner->destination);
+		sg = pim_route_admit(pim, pim_router_at(iface, packet->source),
+				     inner->source, inner->destination);
 	}
 	if (!sg || (accept_register(sg, packet->traffic_class, registration) &&
 		    !peers_need_registers(sg, rp, registration)))

@@ -21,6 +21,7 @@ PREDECL_RBTREE_UNIQ(pim_sources);
 PREDECL_DLIST(pim_mappings);
 PREDECL_DLIST(pim_rpf_users);
 PREDECL_LIST(pim_dirty);
+PREDECL_RBTREE_UNIQ(pim_holders);
 
 struct pim_counters {
 	uint64_t received[PIM_TYPE_COUNT];
@@ -227,6 +228,28 @@ struct pim_stray {
 	slot_t slot;
 };
 
+enum pim_table {
+	PIM_TABLE_ROUTES,
+	PIM_TABLE_UNWANTED,
+	PIM_TABLE_COUNT,
+};
+
+/* A sender, or with ADDR_ANY a link. It exists while it holds anything. */
+struct pim_holder {
+	struct pim_holders_item in_instance;
+	int ifindex;
+	struct addr address;
+	struct pim_holder *link;
+	uint32_t held[PIM_TABLE_COUNT];
+};
+
+/* The last route that was refused for a share, for diagnosis. */
+struct pim_shortage {
+	/* An address or an interface's name; empty if there has been none. */
+	char holder[INET6_ADDRSTRLEN];
+	msec_t time;
+};
+
 /* (*,G) state, or a source's (S,G) and (S,G,rpt) state together. */
 struct pim_route {
 	struct pim_sources_item in_group;
@@ -240,6 +263,8 @@ struct pim_route {
 	/* With ECMP, which of its next hops this route takes. */
 	struct pim_neighbor *next_hop;
 	struct pim_branch *branches;
+	/* Whose share it counts for; NULL if no packet has asked for it. */
+	struct pim_holder *holder;
 	struct timer timer;
 	msec_t since;
 
@@ -389,6 +414,8 @@ struct pim {
 	uint32_t remote_count;
 	uint32_t unwanted_count;
 	uint32_t handover_count;
+	struct pim_holders_head holders;
+	struct pim_shortage shortage;
 
 	struct pim_dirty_head dirty;
 	struct timer settle_timer;
@@ -466,9 +493,18 @@ static inline bool pim_route_exists(const struct pim_route *route)
 }
 
 /* MSDP has its own limits, and another domain must not crowd out ours. */
-static inline bool pim_routes_are_full(const struct pim *pim)
+static inline uint32_t pim_routes_left(const struct pim *pim)
 {
-	return pim->route_count - pim->remote_count >= pim->config.max_routes;
+	uint32_t limit = pim->config.max_routes;
+
+	return limit - MIN(limit, pim->route_count - pim->remote_count);
+}
+
+static inline uint32_t pim_unwanted_left(const struct pim *pim)
+{
+	uint32_t limit = pim->config.max_unwanted_flows;
+
+	return limit - MIN(limit, pim->unwanted_count);
 }
 
 static inline const char *pim_restart_state(const struct pim *pim)

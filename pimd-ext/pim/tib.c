@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The tree information base (4.1): groups, routes and branches, and limits. */
+/* The tree information base (4.1): groups, routes and branches. */
 #include <zebra.h>
 
 #include "pimd-ext/pim/internal.h"
@@ -106,16 +106,6 @@ static struct pim_route *source_new(struct pim_group *group, struct addr source)
 	return route;
 }
 
-static void charge(struct pim_route *route, bool counted, bool unwanted)
-{
-	struct pim *pim = route->group->pim;
-
-	pim->route_count += counted - route->counted;
-	pim->unwanted_count += unwanted - route->unwanted;
-	route->counted = counted;
-	route->unwanted = unwanted;
-}
-
 struct pim_route *pim_route_get(struct pim *pim, struct addr source,
 				struct addr group)
 {
@@ -126,51 +116,38 @@ struct pim_route *pim_route_get(struct pim *pim, struct addr source,
 
 	if (!pim_route_exists(route))
 		route->since = pim_now(pim);
-	charge(route, true, false);
+	pim_share_charge(route, true, false);
 	pim_touch(route);
 	return route;
 }
 
-static void refuse(struct pim *pim, struct addr source, struct addr group,
-		   uint32_t limit, const char *what)
+struct pim_route *pim_route_admit(struct pim *pim, struct pim_sender sender,
+				  struct addr source, struct addr group)
 {
-	pim->counters.refused++;
-	pim_warn(pim, "No PIM state for (%s,%s): the limit of %u %s is reached",
-		 addr_str(source), addr_str(group), limit, what);
+	struct pim_route *route = pim_route_find(pim, source, group);
+
+	if (route && route->counted)
+		pim_touch(route);
+	else if (pim_share_admits(pim, PIM_TABLE_ROUTES, sender, source, group))
+		route = pim_route_get(pim, source, group);
+	else
+		return NULL;
+	pim_share_assign(route, sender);
+	return route;
 }
 
-struct pim_route *pim_route_admit(struct pim *pim, struct addr source,
-				  struct addr group)
-{
-	if (pim_routes_are_full(pim)) {
-		struct pim_route *route = pim_route_find(pim, source, group);
-
-		if (!route || !route->counted) {
-			refuse(pim, source, group, pim->config.max_routes,
-			       "routes");
-			return NULL;
-		}
-	}
-	return pim_route_get(pim, source, group);
-}
-
-static bool unwanted_flows_are_full(const struct pim *pim)
-{
-	return pim->unwanted_count >= pim->config.max_unwanted_flows;
-}
-
-struct pim_route *pim_route_admit_unwanted(struct pim *pim, struct addr source,
+struct pim_route *pim_route_admit_unwanted(struct pim *pim,
+					   struct pim_sender sender,
+					   struct addr source,
 					   struct addr group)
 {
 	struct pim_route *route;
 
-	if (unwanted_flows_are_full(pim)) {
-		refuse(pim, source, group, pim->config.max_unwanted_flows,
-		       "unwanted flows");
+	if (!pim_share_admits(pim, PIM_TABLE_UNWANTED, sender, source, group))
 		return NULL;
-	}
 	route = pim_route_get(pim, source, group);
-	charge(route, false, true);
+	pim_share_charge(route, false, true);
+	pim_share_assign(route, sender);
 	return route;
 }
 
@@ -246,12 +223,12 @@ void pim_route_tidy(struct pim_route *route)
 	}
 
 	if (has_state(route) || (flowing && flow_is_wanted(route))) {
-		charge(route, true, false);
+		pim_share_charge(route, true, false);
 		return;
 	}
-	if (!route->unwanted && unwanted_flows_are_full(pim))
+	if (!route->unwanted && !pim_unwanted_left(pim))
 		route->flow_expiry = MSEC_NEVER;
-	charge(route, false, route->flow_expiry != MSEC_NEVER);
+	pim_share_charge(route, false, route->flow_expiry != MSEC_NEVER);
 }
 
 static void route_clear(struct pim_route *route)
@@ -266,7 +243,7 @@ static void route_clear(struct pim_route *route)
 	pim_neighbor_assign(&route->next_hop, NULL);
 	pim_rpf_attach(route, NULL);
 	timer_stop(route->group->pim->timers, &route->timer);
-	charge(route, false, false);
+	pim_share_charge(route, false, false);
 }
 
 static void source_free(struct pim_route *route)

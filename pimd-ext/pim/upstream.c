@@ -240,7 +240,10 @@ static void overhear_source(struct pim_group *group,
 
 	/* A source without state is in NotPruned, and must be defended too. */
 	if (!sg && !entry->join && group->star.upstream == target)
-		sg = pim_route_admit(group->pim, entry->source, entry->group);
+		sg = pim_route_admit(group->pim,
+				     pim_router_at(target->iface,
+						   target->address),
+				     entry->source, entry->group);
 	if (!sg)
 		return;
 

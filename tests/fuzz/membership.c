@@ -101,7 +101,13 @@ static bool is_ssm(void *host, struct addr group)
 	return addr_equal(group, world.ssm_group);
 }
 
-static const struct membership_ops ops = { check_query, note_interest, is_ssm };
+static uint32_t routes_left(void *host)
+{
+	return UINT32_MAX;
+}
+
+static const struct membership_ops ops = { check_query, note_interest, is_ssm,
+					   routes_left };
 
 static void configure(struct lan *lan, struct wire_reader *in)
 {

@@ -131,10 +131,18 @@ static bool is_ssm(void *host, struct addr group)
 	return pim_is_ssm(router->pim, group);
 }
 
+static uint32_t routes_left(void *host)
+{
+	const struct sim_router *router = host;
+
+	return pim_routes_left(router->pim);
+}
+
 static const struct membership_ops membership_ops = {
 	.send = send_query,
 	.interest = pass_interest,
 	.is_ssm = is_ssm,
+	.routes_left = routes_left,
 };
 
 static void read_pim(struct sim_event *event)

@@ -263,7 +263,8 @@ static void unwanted_flows_are_limited_and_spare_wanted_ones(struct sim *sim)
 	bench.router->config.max_routes = 10;
 	bench_play(&bench, "rp RP; F: Join(*,G) to R");
 	send_unwanted(&bench, 1000);
-	assert_int_equal(sim_entry_count(bench.router), 100);
+	/* The link's share. */
+	assert_int_equal(sim_entry_count(bench.router), 88);
 	assert_in_range(pim_groups_count(&bench.router->pim->groups), 0, 101);
 	bench_play(&bench, "reach(A) = far; source on side; reach(P) = far");
 }

@@ -178,7 +178,16 @@ static bool is_ssm(void *host, struct addr group)
 	return lan->everything_is_ssm || addr_is_default_ssm_group(group);
 }
 
-static const struct membership_ops ops = { hear_query, note_interest, is_ssm };
+static uint32_t routes_left(void *host)
+{
+	const struct lan *lan = host;
+	uint32_t limit = lan->membership->config.max_routes;
+
+	return limit - MIN(limit, lan->membership->held[TABLE_ENTRIES]);
+}
+
+static const struct membership_ops ops = { hear_query, note_interest, is_ssm,
+					   routes_left };
 
 static void add_address(struct lan *lan, struct addr local, const char *subnet)
 {

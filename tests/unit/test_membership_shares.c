@@ -130,7 +130,8 @@ static void link_leaves_entries_to_others(void **state)
 	struct lan *lan = *state;
 
 	limit_instance(lan, max_entries);
-	check_both_shares(lan, "the link has its share of max-entries");
+	check_both_shares(
+		lan, "the link has its share of max-entries or route-limit");
 }
 
 static void host_leaves_routes_of_its_link(void **state)

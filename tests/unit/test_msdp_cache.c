@@ -314,6 +314,17 @@ static void at_a_limit_cached_entries_still_refresh(void **state)
 	assert_true(rig_first_sa(5).uptime >= SECONDS(300));
 }
 
+static void no_peer_takes_the_last_of_the_cache(void **state)
+{
+	nodes[5].config.sa_limit = 160;
+	STAR(5, 1, 2, 9);
+	announce(1, GROUP, 200);
+	assert_int_equal(rig_state(5, 1).sa_count, 150);
+	assert_rejected(1, MSDP_PEER_LIMIT);
+	announce(2, GROUP, 5);
+	assert_int_equal(rig_entries(5, 9), 155);
+}
+
 static void a_scanning_host_is_held_to_its_limit(void **state)
 {
 	struct msdp_rejection rejections[MSDP_REJECTIONS_KEPT];
@@ -447,6 +458,7 @@ int main(void)
 		RIG_TEST(filters_apply_globally_and_to_a_peer),
 		RIG_TEST(editing_a_policy_filters_the_cache_again),
 		RIG_TEST(at_a_limit_cached_entries_still_refresh),
+		RIG_TEST(no_peer_takes_the_last_of_the_cache),
 		RIG_TEST(a_scanning_host_is_held_to_its_limit),
 		RIG_TEST(a_withheld_local_source_gets_its_turn),
 		RIG_TEST(the_cache_clears_by_entry_peer_and_as),
