@@ -109,6 +109,26 @@ bool explain_route_limit(struct inquiry *inquiry, const char *refused)
 			      inquiry->af);
 }
 
+bool explain_becoming_dr(struct inquiry *inquiry, const struct pim_iface *iface)
+{
+	const char *af = inquiry->af, *name = iface->link->name;
+
+	if (iface->config.stand_in)
+		return explain_remedy(
+			inquiry,
+			"Look on that router. Without PIM, %s gives way to it: configure \"%s pim\" to hold an election, or \"%s pim passive\" to ignore it.",
+			name, af, af);
+	if (pim_offered_priority(iface) != iface->config.dr_priority)
+		return explain_remedy(
+			inquiry,
+			"Look on that router, or wait: %s has just come up, and offers a DR priority of 0 until its members have reported.",
+			name);
+	return explain_remedy(
+		inquiry,
+		"Look on that router, or win the election with \"%s pim drpriority\" on %s.",
+		af, name);
+}
+
 static bool explain_group(struct inquiry *inquiry)
 {
 	if (addr_is_routable_group(inquiry->group))

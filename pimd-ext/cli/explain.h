@@ -43,6 +43,8 @@ bool explain_remedy(struct inquiry *inquiry, const char *format, ...)
 bool explain_unusable(struct inquiry *inquiry, const struct port *port);
 
 /* The router is full, and turns away what @refused names. Returns false. */
+bool explain_becoming_dr(struct inquiry *inquiry,
+			 const struct pim_iface *iface);
 bool explain_routes_are_short(const struct pim *pim);
 bool explain_route_limit(struct inquiry *inquiry, const char *refused);
 

@@ -130,10 +130,7 @@ static bool blame(struct inquiry *inquiry, const struct demand *demand)
 			inquiry, "not-dr",
 			"Hosts on %s want it, but serving them is up to the DR there, %s.",
 			name, addr_str(demand->port->pim->dr));
-		return explain_remedy(
-			inquiry,
-			"Look on that router, or win the election with \"%s pim drpriority\" on %s.",
-			inquiry->af, name);
+		return explain_becoming_dr(inquiry, demand->port->pim);
 	case LOST_ASSERT:
 		explain_problem(
 			inquiry, "assert-lost",

@@ -61,6 +61,27 @@ static bool blame_strays(struct inquiry *inquiry, const struct port *port,
 		wrong, port->link.name);
 }
 
+/* Only an Assert could settle who forwards, and we send none there. */
+static bool is_doubled_on(const struct pim_route *sg, slot_t slot)
+{
+	const struct pim_iface *iface = pim_iface_at(sg->group->pim, slot);
+
+	return iface && iface->config.passive &&
+	       ifset_has(sg->entry.oifs, slot);
+}
+
+static bool blame_doubling(struct inquiry *inquiry, const char *name)
+{
+	explain_problem(
+		inquiry, "doubled",
+		"Another router forwards it onto %s too, where this one speaks no PIM.",
+		name);
+	return explain_remedy(
+		inquiry,
+		"Configure \"%s pim\", not passive, on that link of both routers.",
+		inquiry->af);
+}
+
 static bool explain_input(struct inquiry *inquiry, const struct port *port)
 {
 	const struct policy *boundary = port->pim->config.boundary;
@@ -81,13 +102,16 @@ static bool explain_counters(struct inquiry *inquiry, const struct port *port)
 	const struct pim_stray *stray = &sg->last_stray;
 	struct kernel *kernel = inquiry->router->kernel;
 	const char *wrong = pim_slot_name(inquiry->pim, stray->slot);
+	bool straying = wrong && pim_age(inquiry->pim, SECONDS(stray->second)) <
+					 RECENTLY;
 	struct pim_usage usage = {};
 
 	kernel_usage(kernel, sg->source, inquiry->group, &usage);
-	if (wrong && stray->alone &&
-	    stray->packets == (uint32_t)usage.packets &&
-	    pim_age(inquiry->pim, SECONDS(stray->second)) < RECENTLY)
+	if (straying && stray->alone &&
+	    stray->packets == (uint32_t)usage.packets)
 		return blame_strays(inquiry, port, wrong);
+	if (straying && is_doubled_on(sg, stray->slot))
+		return blame_doubling(inquiry, wrong);
 	if (!usage.packets ||
 	    kernel_idle_time(kernel, sg->source, inquiry->group) > RECENTLY)
 		return blame_silence(inquiry, port);

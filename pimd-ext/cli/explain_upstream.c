@@ -338,10 +338,7 @@ bool explain_first_hop(struct inquiry *inquiry)
 			inquiry, "not-dr",
 			"Registering the source is up to the DR of %s, %s.",
 			iface->link->name, addr_str(iface->dr));
-		return explain_remedy(
-			inquiry,
-			"Look on that router, or win the election with \"%s pim drpriority\" on %s.",
-			inquiry->af, iface->link->name);
+		return explain_becoming_dr(inquiry, iface);
 	}
 	if (!pim_rpf_is_reachable(rp))
 		return blame_no_route(inquiry, rp, "RP");

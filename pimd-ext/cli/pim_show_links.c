@@ -373,7 +373,7 @@ static void describe_interface(struct interface_row *row, struct port *port)
 		.lacks_use_source = port->lacks_use_source,
 		.dr_elections = iface->dr_elections,
 		.dr_changes = iface->dr_changes,
-		.offered_priority = pim_dr_priority(iface),
+		.offered_priority = pim_offered_priority(iface),
 		.next_hello = timer_remaining(pim->timers, &iface->hello_timer),
 		.generation_id = iface->generation_id,
 		.propagation_delay = iface->propagation_delay,

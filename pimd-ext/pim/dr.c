@@ -13,7 +13,7 @@
 /* A successor may have to wait for the next General Query, and its answers. */
 #define COVER_TIME SECONDS(140)
 
-uint32_t pim_dr_priority(const struct pim_iface *iface)
+uint32_t pim_offered_priority(const struct pim_iface *iface)
 {
 	return timer_running(&iface->learning) ? 0 : iface->config.dr_priority;
 }
@@ -53,7 +53,7 @@ struct addr pim_elect_dr(struct pim_iface *iface,
 			 const struct pim_neighbor *excluded)
 {
 	struct addr best = iface->link->primary;
-	uint32_t best_priority = pim_dr_priority(iface);
+	uint32_t best_priority = pim_offered_priority(iface);
 	struct pim_neighbor *neighbor;
 	bool by_priority = true;
 

@@ -28,7 +28,7 @@ static void encode(const struct pim_iface *iface, struct wire_writer *out,
 		.holdtime = holdtime,
 		.propagation_delay = config->propagation_delay,
 		.override_interval = config->override_interval,
-		.dr_priority = pim_dr_priority(iface),
+		.dr_priority = pim_offered_priority(iface),
 		.generation_id = iface->generation_id,
 	};
 

@@ -546,7 +546,7 @@ struct pim_neighbor *pim_neighbor_find(struct pim_iface *iface,
 				       struct addr primary);
 
 /* What our Hellos offer. */
-uint32_t pim_dr_priority(const struct pim_iface *iface);
+uint32_t pim_offered_priority(const struct pim_iface *iface);
 
 /* Whether one names just this source, which may be ADDR_ANY. */
 bool pim_has_static_route(const struct pim *pim, struct addr source,

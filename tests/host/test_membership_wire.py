@@ -295,13 +295,16 @@ def test_two_routers_elect_an_mld_querier(namespaces):
 
 
 def test_a_host_leaves_routes_to_the_others(lan):
-    lan.run(f"{lan.ip} pim route-limit 160", "interface lan", "~")
+    rp = "192.0.2.1" if lan.ip == "ip" else "2001:db8::1"
+    lan.run(f"{lan.ip} pim route-limit 160", f"{lan.ip} pim rp {rp}",
+            "interface lan", "~")
     lan.inject(*(lan.frame(TO_EX, lan.group(n)) for n in range(1, 201)))
     # Seven eighths of the link's three quarters.
     wait_for("the refusals",
              lambda: lan.counters()["refusedMaxEntries"] == 200 - 105)
     assert (f"host {lan.speaker(lan.a)} has its share of max-entries or "
-            "route-limit") in lan.router.show(
-                f"show {lan.ip} mroute explain {lan.group(200)}")
+            "route-limit") in lan.router.json(
+                f"show {lan.ip} mroute explain {lan.group(200)} json"
+            )["problem"]["text"]
     lan.report(TO_EX, lan.group(999), sender=lan.speaker(lan.b))
     assert ("*", lan.group(999)) in lan.served()
