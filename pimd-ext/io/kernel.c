@@ -10,6 +10,7 @@
 #include "pimd-ext/io/keeper.h"
 #include "pimd-ext/io/mroute.h"
 #include "pimd-ext/io/netlink.h"
+#include "pimd-ext/io/refusals.h"
 #include "pimd-ext/io/sockets.h"
 
 DEFINE_MTYPE_STATIC(MCAST, KERNEL, "Kernel forwarding table");
@@ -27,8 +28,9 @@ struct kernel {
 	int fd;
 	int netlink;
 	struct watch watch;
-	void (*report)(void *context, const struct kernel_report *report);
+	kernel_reporter *report;
 	void *context;
+	struct refusals refusals;
 
 	/* A vif with an ifindex and no owner is the last pimd's. */
 	struct keeper_note *note;
@@ -43,14 +45,16 @@ static void deliver(struct kernel *kernel, uint8_t *message, size_t length)
 
 	if (vif < 0 || vif >= MROUTE_VIF_COUNT)
 		return;
-	/* The kernel's own unwrapping of Registers is of no use to us. */
 	report.owner = kernel->owners[vif];
-	if (!report.owner && report.type != KERNEL_TAPPED)
-		return;
 	if (report.data)
 		ip_finish_udp_checksum(message + (report.data - message),
 				       report.length);
-	kernel->report(kernel->context, &report);
+	if ((report.owner || report.type == KERNEL_TAPPED) &&
+	    kernel->report(kernel->context, &report))
+		return;
+	if (report.type == KERNEL_UNRESOLVED)
+		refusals_add(&kernel->refusals, kernel->calls, kernel->fd,
+			     &report, vif);
 }
 
 static void read_reports(struct watch *watch)
@@ -109,6 +113,27 @@ static int open_socket(const struct mroute_calls *calls, uint32_t table)
 	return fd;
 }
 
+/*
+ * Linux unwraps every Register onto the register vif's device, where each would
+ * be a new flow, whether or not we accept it. A device that is down takes none,
+ * and copies for us do not pass through it.
+ */
+static void stop_unwrapping(const struct kernel *kernel)
+{
+	struct ifreq device = {};
+
+	snprintfrr(device.ifr_name, sizeof(device.ifr_name), "%s%.0u",
+		   kernel->calls->register_device, kernel->table);
+	if (ioctl(kernel->fd, SIOCGIFFLAGS, &device))
+		return;
+	device.ifr_flags &= ~IFF_UP;
+	frr_with_privs (&daemon_privs) {
+		if (ioctl(kernel->fd, SIOCSIFFLAGS, &device))
+			zlog_warn("Cannot set %s down: %s", device.ifr_name,
+				  safe_strerror(errno));
+	}
+}
+
 /* Reports that have waited for us tell of the past. */
 static void discard_reports(int fd)
 {
@@ -140,8 +165,7 @@ static int take_table(const struct mroute_calls *calls, int family,
 }
 
 struct kernel *kernel_open(int family, uint32_t table,
-			   void (*report)(void *context,
-					  const struct kernel_report *report),
+			   kernel_reporter *report,
 			   void *context, const char **fault)
 {
 	const struct mroute_calls *calls = family == AF_INET ? &mroute_ipv4
@@ -173,6 +197,7 @@ struct kernel *kernel_open(int family, uint32_t table,
 	kernel->netlink = netlink;
 	kernel->report = report;
 	kernel->context = context;
+	stop_unwrapping(kernel);
 	watch_read(&kernel->watch, fd, read_reports);
 	return kernel;
 }

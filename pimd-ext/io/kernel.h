@@ -30,6 +30,9 @@ struct kernel_report {
 	size_t length;
 };
 
+/* Returns false for an unresolved flow that is not going to get an entry. */
+typedef bool kernel_reporter(void *context, const struct kernel_report *report);
+
 struct port_traffic {
 	uint64_t packets_in;
 	uint64_t packets_out;
@@ -44,8 +47,7 @@ struct kernel;
  * returns NULL and a sentence that names the remedy.
  */
 struct kernel *kernel_open(int family, uint32_t table,
-			   void (*report)(void *context,
-					  const struct kernel_report *report),
+			   kernel_reporter *report,
 			   void *context, const char **fault);
 
 /* Removes all interfaces and entries. */

@@ -10,6 +10,8 @@
 
 /* A call that fails sets errno. */
 struct mroute_calls {
+	/* The register vif's device. A VRF's has its table's number too. */
+	const char *register_device;
 	/* Returns the socket, or -1. Table 0 is the default one. */
 	int (*open)(uint32_t table);
 	/* Empties the table and gives it up, whoever else has the socket. */

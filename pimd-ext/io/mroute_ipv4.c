@@ -137,6 +137,7 @@ static int parse(const uint8_t *message, size_t length,
 }
 
 const struct mroute_calls mroute_ipv4 = {
+	.register_device = "pimreg",
 	.open = open_socket,
 	.resign = resign,
 	.remove_all = remove_all,

@@ -142,6 +142,7 @@ static int parse(const uint8_t *message, size_t length,
 }
 
 const struct mroute_calls mroute_ipv6 = {
+	.register_device = "pim6reg",
 	.open = open_socket,
 	.resign = resign,
 	.remove_all = remove_all,

@@ -138,14 +138,14 @@ static void relay(void *host, const struct link *link, const uint8_t *data,
 			    length, link->name);
 }
 
-void pim_host_report(void *context, const struct kernel_report *report)
+bool pim_host_report(void *context, const struct kernel_report *report)
 {
 	const struct router *router = context;
 	const struct port *port = report->owner;
 
 	if (report->type == KERNEL_TAPPED) {
 		pim_data_tapped(router->pim, report->data, report->length);
-		return;
+		return true;
 	}
 	if (debugging(router->family, DEBUG_KERNEL))
 		zlog_debug("A packet of (%s,%s) on %s %s",
@@ -158,6 +158,7 @@ void pim_host_report(void *context, const struct kernel_report *report)
 			       report->data, report->length);
 	else
 		pim_data_unresolved(port->pim, report->source, report->group);
+	return pim_route_find(router->pim, report->source, report->group);
 }
 
 static void local_source(void *host, struct addr source, struct addr group,

@@ -14,6 +14,6 @@ extern const struct channel_ops pim_host_channel_ops;
 
 void pim_host_receive(void *context, int ifindex,
 		      const struct pim_packet *packet);
-void pim_host_report(void *context, const struct kernel_report *report);
+bool pim_host_report(void *context, const struct kernel_report *report);
 
 #endif

@@ -72,7 +72,6 @@ void sim_static_routes_free(struct sim_router *router);
 
 /* kernel.c */
 void sim_kernel_init(struct sim_router *router);
-/* A NULL @port is the register interface. */
 void sim_kernel_input(struct sim_router *router, struct sim_port *port,
 		      const struct sim_packet *packet);
 bool sim_kernel_install(void *host, struct addr source, struct addr group,

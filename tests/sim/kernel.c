@@ -3,8 +3,7 @@
  * Multicast forwarding as in Linux's ipmr.c and ip6mr.c, with the habits that
  * make a routing daemon's life hard: a flow without an entry is reported once
  * and little of it is kept, and packets on the wrong interface are reported
- * rarely. Those on the register interface count, but no engine hears of them.
- * Changing an entry counts as a use of it.
+ * rarely. Changing an entry counts as a use of it.
  */
 #include <zebra.h>
 
@@ -94,8 +93,6 @@ static void entry_free(struct sim_entry *entry)
 
 static slot_t slot_of(const struct sim_port *port)
 {
-	if (!port)
-		return SLOT_REGISTER;
 	return port->iface ? port->iface->slot : SLOT_NONE;
 }
 
@@ -142,8 +139,6 @@ static void drop_stray(struct sim_entry *entry, struct sim_port *port,
 	    sim_now(sim) <= entry->last_stray_report + STRAY_REPORT_INTERVAL)
 		return;
 	entry->last_stray_report = sim_now(sim);
-	if (!port)
-		return;
 	sim_trace(sim, 2, entry->router->name, "reports a stray on %s",
 		  port->link->name);
 	upcall(entry->router, port, report_stray, packet);
@@ -153,7 +148,7 @@ static bool is_input(const struct sim_entry *entry, const struct sim_port *port)
 {
 	if (!entry->orphaned)
 		return slot_of(port) == entry->forwarding.iif;
-	return entry->input == (port ? port->system.ifindex : 0);
+	return entry->input == port->system.ifindex;
 }
 
 static void forward_orphan(const struct sim_entry *entry, const uint8_t *bytes,
@@ -178,7 +173,7 @@ static void forward(struct sim_entry *entry, struct sim_port *port,
 		return;
 	}
 	entry->usage.packets++;
-	if (!port || packet->ip.ttl <= 1)
+	if (packet->ip.ttl <= 1)
 		return;
 
 	memcpy(copy, packet->bytes, packet->length);
@@ -232,8 +227,7 @@ void sim_kernel_input(struct sim_router *router, struct sim_port *port,
 		entry = entry_new(router, ip->source, ip->destination);
 		timer_start(&router->sim->clock.timers, &entry->unresolved,
 			    UNRESOLVED_TIME, unresolved_expire);
-		if (port)
-			upcall(router, port, report_unresolved, packet);
+		upcall(router, port, report_unresolved, packet);
 	}
 	hold(entry, port, packet);
 }

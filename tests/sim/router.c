@@ -177,28 +177,6 @@ static void read_membership(struct sim_event *event)
 		membership_receive(event->port->members, &packet);
 }
 
-/* Linux unwraps every Register, before the daemon has even seen it. */
-static void decapsulate(struct sim_router *router,
-			const struct sim_packet *outer)
-{
-	struct pim_packet packet = {
-		.source = outer->ip.source,
-		.destination = outer->ip.destination,
-		.bytes = outer->bytes + outer->ip.header_length,
-		.length = outer->ip.payload_length,
-	};
-	struct pim_message message;
-	struct sim_packet inner;
-
-	if (addr_is_multicast(packet.destination) ||
-	    pim_decode(router->sim->family, &packet, &message) != PIM_OK ||
-	    message.type != PIM_REGISTER || message.registration.null)
-		return;
-	inner = sim_packet(message.registration.data,
-			   message.registration.length);
-	sim_kernel_input(router, NULL, &inner);
-}
-
 void sim_router_input(struct sim_router *router, struct sim_port *port,
 		      const struct sim_packet *packet)
 {
@@ -215,8 +193,6 @@ void sim_router_input(struct sim_router *router, struct sim_port *port,
 		       is_pim ? read_pim : read_membership, packet->bytes,
 		       packet->length)
 		->port = port;
-	if (is_pim)
-		decapsulate(router, packet);
 }
 
 static void port_close(struct sim_port *port)

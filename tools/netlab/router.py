@@ -87,6 +87,14 @@ class Router(Node):
             has_new_link |= bool(_NEW_LINK.match(command))
         return output + super().ip(*commands[start:])
 
+    def enslave(self, vrf: str, table: int, *names: str) -> None:
+        """Make a VRF of these interfaces, which keep their addresses."""
+        self.sysctl("net.ipv6.conf.all.keep_addr_on_down", 1)
+        self.ip(f"link add {vrf} up type vrf table {table}",
+                *(command for name in names for command in (
+                    f"link set {name} master {vrf}",
+                    f"address replace {self[name].link_local}/64 dev {name}")))
+
     def _wait_for_zebra_to_know(self, name: str) -> None:
         with self.entered():
             index = socket.if_nametoindex(name)
