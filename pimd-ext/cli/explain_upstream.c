@@ -130,6 +130,14 @@ static bool blame_no_route(struct inquiry *inquiry, const struct pim_rpf *rpf,
 				role, addr_str(rpf->address));
 		return explain_remedy(inquiry, "Check that zebra is running.");
 	}
+	if (rpf->route.routable) {
+		explain_problem(
+			inquiry, "no-route",
+			"There is no multicast route to the %s, %s, and the lookup mode takes no other.",
+			role, addr_str(rpf->address));
+		return explain_remedy(
+			inquiry, "Add one, or change \"rpf-lookup-mode\".");
+	}
 	explain_problem(inquiry, "no-route",
 			"There is no unicast route to the %s, %s.", role,
 			addr_str(rpf->address));
@@ -340,7 +348,7 @@ bool explain_first_hop(struct inquiry *inquiry)
 			iface->link->name, addr_str(iface->dr));
 		return explain_becoming_dr(inquiry, iface);
 	}
-	if (!pim_rpf_is_reachable(rp))
+	if (!pim_rpf_is_routable(rp))
 		return blame_no_route(inquiry, rp, "RP");
 	uplink = pim_boundary_towards(rp, inquiry->source, inquiry->group);
 	if (uplink)

@@ -14,12 +14,11 @@
 #include "lib/io/daemon.h"
 #include "lib/io/descriptors.h"
 #include "lib/io/loop.h"
+#include "pimd-ext/io/path_mtu.h"
 #include "pimd-ext/io/pim_socket.h"
 #include "pimd-ext/io/sockets.h"
 
 DEFINE_MTYPE_STATIC(MCAST, PIM_SOCKET, "PIM sockets");
-
-#define IPV6_MINIMUM_MTU 1280
 
 enum traffic {
 	CONTROL,
@@ -42,6 +41,8 @@ struct pim_socket {
 	/* What the control socket had dropped when the spare was last empty. */
 	uint32_t drops_made_up;
 	int relay;
+	/* NULL for IPv4, where routers fragment. */
+	struct path_mtu *path_mtu;
 	void (*receive)(void *context, int ifindex, const struct pim_packet *);
 	void *context;
 };
@@ -187,7 +188,6 @@ static bool set_up_ipv4(int fd)
 	       socket_set(fd, IPPROTO_IP, IP_TRANSPARENT, 1);
 }
 
-/* Discovering a path's MTU would cost the packets that prove too big. */
 static bool set_up_ipv6(int fd, bool registers)
 {
 	return socket_set(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1) &&
@@ -226,7 +226,9 @@ static bool open_all(struct pim_socket *socket, const struct live_vrf *vrf)
 	       live_vrf_bind(vrf, socket->relay) &&
 	       live_vrf_bind(vrf, socket->control.fd) &&
 	       live_vrf_bind(vrf, socket->spare.fd) &&
-	       live_vrf_bind(vrf, socket->registers.fd);
+	       live_vrf_bind(vrf, socket->registers.fd) &&
+	       (socket->family == AF_INET ||
+		(socket->path_mtu = path_mtu_open(vrf, socket->registers.fd)));
 }
 
 struct pim_socket *pim_socket_open(int family, const struct live_vrf *vrf,
@@ -256,6 +258,8 @@ struct pim_socket *pim_socket_open(int family, const struct live_vrf *vrf,
 
 void pim_socket_close(struct pim_socket *socket)
 {
+	if (socket->path_mtu)
+		path_mtu_close(socket->path_mtu);
 	watch_stop(&socket->control.watch);
 	watch_stop(&socket->registers.watch);
 	watch_stop(&socket->spare.watch);
@@ -309,6 +313,9 @@ bool pim_socket_send(struct pim_socket *socket, const struct link *link,
 				     packet->destination, packet->traffic_class,
 				     packet->ttl };
 
+	if (socket->path_mtu && !link)
+		return path_mtu_send(socket->path_mtu, &envelope, packet->bytes,
+				     packet->length);
 	return socket_send(is_register ? socket->registers.fd
 				       : socket->control.fd,
 			   &envelope, packet->bytes, packet->length);

@@ -122,7 +122,7 @@ static int match_length(const struct pim_static_rp *rp, struct addr group)
 /* How well a mapping suits a group. The first criterion that differs decides.
  */
 struct merit {
-	int64_t criteria[7];
+	int64_t criteria[8];
 };
 
 static struct merit merit_of(const struct pim *pim,
@@ -131,11 +131,12 @@ static struct merit merit_of(const struct pim *pim,
 {
 	const struct pim_static_rp *config = &mapping->config;
 	bool learned = mapping->origin == PIM_ORIGIN_BSR;
-	bool passed_over = !learned && pim->config.static_rp_failover &&
-			   !pim_rpf_is_reachable(mapping->rpf);
+	bool fails_over = !learned && pim->config.static_rp_failover;
 
 	return (struct merit){ {
-		!passed_over,
+		/* Joins follow the one route, and Registers the other. */
+		!fails_over || pim_rpf_is_reachable(mapping->rpf),
+		!fails_over || pim_rpf_is_routable(mapping->rpf),
 		config->override,
 		length,
 		mapping->bidirectional,

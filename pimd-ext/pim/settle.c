@@ -74,7 +74,7 @@ static bool has_tunnel(const struct pim_group *group)
 {
 	if (pim_i_am_rp(group))
 		return pim_anycast_has_peers(group->pim, pim_group_rp(group));
-	return group->star.rpf && pim_rpf_is_reachable(group->star.rpf);
+	return group->star.rpf && pim_rpf_is_routable(group->star.rpf);
 }
 
 static void bequeath(struct pim_group *group)

@@ -15,6 +15,7 @@ import pytest
 
 from netlab import (Capture, Network, Receiver, Sender, Tally, wait_for,
                     wait_for_all, wait_for_delivery, wire)
+from netlab.router import ip_word
 
 
 def make_link_local(near, far):
@@ -121,14 +122,37 @@ def added(node, *things):
         node.ip(*reversed(commands("delete")))
 
 
-def test_full_size_packets_and_a_smaller_mtu(net, new_group, family):
+def test_registers_that_fit_are_whole(net, new_group, family):
+    group = new_group(family)
+    link = assert_whole_flow(net, join(net, group), size=1452)
+    assert wire.registers(link, group)
+    assert not link.packets(socket.IPPROTO_FRAGMENT)
+
+
+# The Registers of the one fit the first link, and those of the other do not.
+@pytest.mark.parametrize("size", [1400, 1500])
+def test_large_packets_and_a_smaller_mtu(net, new_group, family, size):
     first, narrow, rp = net["first"], net["narrow"], net["rp"]
     link = Capture(rp[narrow])
     with added(first, f"route {rp.address(family)} "
                       f"via {narrow[first].address(family)}"):
         # A PIM route to the RP is not needed for a Register to get there.
-        assert_whole_flow(net, join(net, new_group(family)), size=1500)
+        assert_whole_flow(net, join(net, new_group(family)), size=size)
+        if (family, size) == (6, 1400):
+            assert "mtu 1280" in first.ip(f"route get {rp.address(family)}")
     assert link.pim(wire.REGISTER) and link.packets(socket.IPPROTO_FRAGMENT)
+
+
+def test_registers_need_no_multicast_route(net, new_group, family):
+    first, word = net["first"], ip_word(family)
+    first.tune("ip multicast rpf-lookup-mode mrib-only")
+    try:
+        wait_for("no RPF route to the RP", lambda: not first.json(
+            f"show {word} pim nexthop json"
+        )[net["rp"].address(family)].get("nexthops"))
+        assert_whole_flow(net, join(net, new_group(family)))
+    finally:
+        first.tune("no ip multicast rpf-lookup-mode")
 
 
 # The source's address, and what its router is given to reach it.
