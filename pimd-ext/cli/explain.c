@@ -182,11 +182,13 @@ static void choose_source(struct inquiry *inquiry)
 
 static struct port *port_of_source(const struct inquiry *inquiry)
 {
+	const struct pim_route *sg = inquiry->sg;
+	const struct pim_iface *iface =
+		sg ? pim_iface_at(inquiry->pim, pim_source_slot(sg)) : NULL;
 	struct port *port;
 
-	if (inquiry->sg && inquiry->sg->rpf->connected)
-		return port_of(
-			pim_iface_at(inquiry->pim, inquiry->sg->rpf->slot));
+	if (iface && (sg->rpf->connected || pim_source_is_own(sg)))
+		return port_of(iface);
 	frr_each (ports, &inquiry->router->ports, port)
 		if (port_is_shown(port, NULL) &&
 		    link_has_subnet_of(&port->link, inquiry->source))

@@ -18,11 +18,53 @@ static struct port *expected_port(const struct inquiry *inquiry)
 	return iface ? port_of(iface) : NULL;
 }
 
+static bool is_own_source(const struct inquiry *inquiry)
+{
+	if (inquiry->sg)
+		return pim_source_is_own(inquiry->sg);
+	return inquiry->source_port &&
+	       link_has_address(&inquiry->source_port->link, inquiry->source);
+}
+
+static bool blame_program(struct inquiry *inquiry)
+{
+	explain_problem(inquiry, "nothing-arriving",
+			"No program on this router is seen to send from %s.",
+			addr_str(inquiry->source));
+	return explain_remedy(
+		inquiry,
+		"It must send on an interface that runs PIM, and leave %s_MULTICAST_LOOP on.",
+		inquiry->pim->family == AF_INET ? "IP" : "IPV6");
+}
+
+static bool explain_program(struct inquiry *inquiry, const struct port *port)
+{
+	const char *name = port->link.name;
+
+	if (!inquiry->sg || !inquiry->sg->installed)
+		return true;
+	if (!port->filter.error)
+		return explain_step(
+			inquiry, "path",
+			"The source is a program on this router, last seen sending on %s.",
+			name);
+	explain_problem(
+		inquiry, "kernel-refuses",
+		"What a program sends on %s is doubled, as the kernel refuses a filter: %s.",
+		name, safe_strerror(port->filter.error));
+	return explain_remedy(
+		inquiry,
+		"Have it switch IP_MULTICAST_LOOP off, or load sch_ingress and cls_bpf and enable PIM on %s anew.",
+		name);
+}
+
 static bool blame_silence(struct inquiry *inquiry, const struct port *port)
 {
 	const struct pim *pim = inquiry->pim;
 	const char *name = port->link.name;
 
+	if (is_own_source(inquiry))
+		return blame_program(inquiry);
 	if (rp_filter_drops(&port->link, inquiry->source)) {
 		explain_problem(
 			inquiry, "rp-filter",
@@ -132,10 +174,14 @@ bool explain_traffic(struct inquiry *inquiry)
 			sg && sg->upstream
 				? ", until the source's tree takes over"
 				: ", as no PIM neighbor leads to the source");
-	if (inquiry->source_port)
+	if (is_own_source(inquiry)) {
+		if (!explain_program(inquiry, port))
+			return false;
+	} else if (inquiry->source_port) {
 		explain_step(inquiry, "path",
 			     "The source is on the link of %s.",
 			     port->link.name);
+	}
 	if (!explain_input(inquiry, port))
 		return false;
 	if (sg && sg->installed)

@@ -337,11 +337,11 @@ bool explain_first_hop(struct inquiry *inquiry)
 	if (!rp ||
 	    (rp->route.local && sg->register_state == PIM_REGISTER_NO_INFO))
 		return true;
-	if (!iface->i_am_dr && sg->joined)
+	if (!pim_i_am_first_hop(sg) && sg->joined)
 		return explain_step(inquiry, "register",
 				    "The DR, %s, registers it.",
 				    addr_str(iface->dr));
-	if (!iface->i_am_dr) {
+	if (!pim_i_am_first_hop(sg)) {
 		explain_problem(
 			inquiry, "not-dr",
 			"Registering the source is up to the DR of %s, %s.",

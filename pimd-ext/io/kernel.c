@@ -333,7 +333,7 @@ msec_t kernel_idle_time(struct kernel *kernel, struct addr source,
 	struct netlink_route message;
 
 	netlink_begin(&message, netlink_family(kernel), source, group);
-	netlink_add(&message, RTA_TABLE, &table, sizeof(table));
+	netlink_add(&message.header, RTA_TABLE, &table, sizeof(table));
 	if (netlink_ask(kernel->netlink, &message))
 		return 0;
 	return read_idle_time(&message);

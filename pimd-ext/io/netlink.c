@@ -9,16 +9,17 @@ int netlink_open(void)
 		      NETLINK_ROUTE);
 }
 
-void netlink_add(struct netlink_route *message, int type, const void *value,
-		 size_t size)
+struct rtattr *netlink_add(struct nlmsghdr *message, int type,
+			   const void *value, size_t size)
 {
 	struct rtattr *attribute =
-		(void *)((uint8_t *)message + message->header.nlmsg_len);
+		(void *)((uint8_t *)message + message->nlmsg_len);
 
 	attribute->rta_type = type;
 	attribute->rta_len = RTA_LENGTH(size);
 	memcpy(RTA_DATA(attribute), value, size);
-	message->header.nlmsg_len += RTA_SPACE(size);
+	message->nlmsg_len += RTA_SPACE(size);
+	return attribute;
 }
 
 void netlink_begin(struct netlink_route *message, int family,
@@ -35,8 +36,8 @@ void netlink_begin(struct netlink_route *message, int family,
 		.route.rtm_src_len = from.prefixlen,
 		.route.rtm_dst_len = to.prefixlen,
 	};
-	netlink_add(message, RTA_SRC, from.u.val, addr_size(from.family));
-	netlink_add(message, RTA_DST, to.u.val, addr_size(to.family));
+	netlink_add(&message->header, RTA_SRC, from.u.val, addr_size(from.family));
+	netlink_add(&message->header, RTA_DST, to.u.val, addr_size(to.family));
 }
 
 int netlink_ask(int fd, struct netlink_route *message)

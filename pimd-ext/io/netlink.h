@@ -17,8 +17,10 @@ int netlink_open(void);
 /* Begins an RTM_GETROUTE. @family may be one of the RTNL_FAMILY_*. */
 void netlink_begin(struct netlink_route *message, int family,
 		   struct addr source, struct addr destination);
-void netlink_add(struct netlink_route *message, int type, const void *value,
-		 size_t size);
+
+/* Appends an attribute, for which there must be room after the message. */
+struct rtattr *netlink_add(struct nlmsghdr *message, int type,
+			   const void *value, size_t size);
 
 /* Replaces the message with its answer. Returns 0 or an errno value. */
 int netlink_ask(int fd, struct netlink_route *message);

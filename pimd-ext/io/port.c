@@ -220,6 +220,15 @@ static void set_fault(struct port *port, const char *fault)
 		timer_stop(loop_timers(), &port->retry);
 }
 
+static void stop_doubling(struct port *port)
+{
+	loopback_filter_add(&port->filter, port->link.ifindex);
+	if (port->filter.error)
+		zlog_warn(
+			"What a program sends on %s will be doubled, as the kernel refuses a filter (clsact, cls_bpf): %s",
+			port->link.name, safe_strerror(port->filter.error));
+}
+
 /* Returns why it cannot be done, or NULL. */
 static const char *attach(struct port *port)
 {
@@ -239,6 +248,8 @@ static const char *attach(struct port *port)
 		port->vif = VIF_NONE;
 		return fault;
 	}
+	if (port->link.loopback && router->family == AF_INET)
+		stop_doubling(port);
 	port->link.up = true;
 	return NULL;
 }
@@ -253,6 +264,7 @@ static void detach(struct port *port, bool alive)
 	membership_port_link_changed(port->membership);
 
 	kernel_remove_vif(port->router->kernel, port->vif);
+	loopback_filter_remove(&port->filter);
 	close(port->listener);
 	port->vif = VIF_NONE;
 }

@@ -11,6 +11,7 @@
 
 #include "lib/io/vrf.h"
 #include "pimd-ext/io/kernel.h"
+#include "pimd-ext/io/loopback.h"
 #include "pimd-ext/io/membership.h"
 #include "pimd-ext/pim/state.h"
 
@@ -44,6 +45,7 @@ struct port {
 	int vif;
 	/* Holds the membership of ALL-PIM-ROUTERS while there is a vif. */
 	int listener;
+	struct loopback_filter filter;
 	/* Why an interface that is up is not used, or NULL. */
 	const char *fault;
 	struct timer retry;

@@ -90,9 +90,20 @@ static void poll_traffic(struct pim_route *sg, msec_t now)
 							 sg->group->address));
 }
 
+/*
+ * Linux counts our own IPv4 packets whichever link they are sent on, and reports
+ * none as a stray. So only a copy shows that the entry still takes them.
+ */
+msec_t pim_data_proof_due(const struct pim_route *sg)
+{
+	if (!pim_source_is_own(sg) || sg->flow_expiry == MSEC_NEVER)
+		return MSEC_NEVER;
+	return sg->flow_expiry - sg->group->pim->config.keepalive_period / 2;
+}
+
 void pim_data_expire(struct pim_route *sg, msec_t now)
 {
-	if (sg->installed &&
+	if (sg->installed && !pim_source_is_own(sg) &&
 	    (now >= sg->keepalive_expiry || now >= sg->flow_expiry))
 		poll_traffic(sg, now);
 	if (now >= sg->keepalive_expiry || sg->group->ssm)
@@ -264,8 +275,11 @@ static void note_stray(struct pim_route *sg, slot_t slot)
 		.alone = packets == sg->last_stray.packets,
 		.slot = slot,
 	};
-	if (was_alone && sg->last_stray.alone && sg->spt_bit &&
-	    slot != pim_rpf_interface(sg)) {
+	if (!was_alone || !sg->last_stray.alone)
+		return;
+	if (pim_source_is_own(sg)) {
+		sg->arrival = slot;
+	} else if (sg->spt_bit && slot != pim_rpf_interface(sg)) {
 		sg->spt_bit = false;
 		sg->spt_refuted = true;
 	}

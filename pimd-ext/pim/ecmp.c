@@ -46,7 +46,7 @@ static struct pim_neighbor *choose(const struct pim_route *route)
 	const struct pim_rpf *rpf = route->rpf;
 	struct pim_neighbor *best = NULL;
 
-	if (!config->ecmp || !rpf || rpf->connected)
+	if (!config->ecmp || !rpf || rpf->connected || rpf->route.local)
 		return NULL;
 	for (size_t i = 0; i < rpf->choice_count; i++) {
 		struct pim_neighbor *neighbor = rpf->choices[i];

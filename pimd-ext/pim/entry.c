@@ -58,6 +58,7 @@ static bool wants_tap(const struct pim_route *sg, slot_t iif)
 		pim_packet_restarts_keepalive(sg, iif)) ||
 	       (!sg->spt_bit && pim_should_set_spt_bit(sg, iif)) ||
 	       (sg->first_packet_owed && pim_directly_connected(sg)) ||
+	       pim_now(sg->group->pim) >= pim_data_proof_due(sg) ||
 	       pim_handover_wants_tap(sg);
 }
 
@@ -66,9 +67,12 @@ static struct pim_entry desired_entry(const struct pim_route *sg)
 {
 	struct pim *pim = sg->group->pim;
 	struct pim_entry entry = { .iif = SLOT_NONE };
+	/* Only without an entry do we learn where a program here sends. */
+	bool wanted = pim_source_is_own(sg)
+			      ? pim_iface_at(pim, sg->arrival) != NULL
+			      : sg->joined || sg->flow_expiry != MSEC_NEVER;
 
-	if (!sg->joined && sg->flow_expiry == MSEC_NEVER &&
-	    !pim_route_is_static(sg))
+	if (!wanted && !pim_route_is_static(sg))
 		return entry;
 
 	if (takes_source_tree(sg)) {

@@ -86,6 +86,20 @@ bool pim_i_am_rp(const struct pim_group *group)
 	return group->star.rpf && group->star.rpf->route.local;
 }
 
+bool pim_source_is_own(const struct pim_route *route)
+{
+	return !pim_route_is_star(route) && route->rpf &&
+	       route->rpf->route.local;
+}
+
+/* A program here can send from any of our addresses on any link. */
+slot_t pim_source_slot(const struct pim_route *route)
+{
+	if (pim_source_is_own(route) && iface_at(route, route->arrival))
+		return route->arrival;
+	return route->rpf ? route->rpf->slot : SLOT_NONE;
+}
+
 /* A boundary on it leaves the route without one, and so does a revocation. */
 slot_t pim_rpf_interface(const struct pim_route *route)
 {
@@ -95,14 +109,25 @@ slot_t pim_rpf_interface(const struct pim_route *route)
 		return SLOT_REGISTER;
 	if (route->next_hop && route->next_hop->iface)
 		return route->next_hop->iface->slot;
-	if (!route->rpf || pim_boundary_blocks_input(route, route->rpf->slot))
+	if (pim_boundary_blocks_input(route, pim_source_slot(route)))
 		return SLOT_NONE;
-	return route->rpf->slot;
+	return pim_source_slot(route);
 }
 
 bool pim_directly_connected(const struct pim_route *sg)
 {
-	return sg->rpf->connected && pim_rpf_interface(sg) != SLOT_NONE;
+	return (sg->rpf->connected || pim_source_is_own(sg)) &&
+	       pim_rpf_interface(sg) != SLOT_NONE;
+}
+
+/* No other router takes an address of ours for its link's, unless it is. */
+bool pim_i_am_first_hop(const struct pim_route *sg)
+{
+	const struct pim_iface *iface = iface_at(sg, pim_source_slot(sg));
+
+	return iface && pim_directly_connected(sg) &&
+	       (iface->i_am_dr ||
+		(pim_source_is_own(sg) && iface->slot != sg->rpf->slot));
 }
 
 bool pim_keepalive_running(const struct pim_route *sg)
@@ -334,7 +359,7 @@ struct pim_neighbor *pim_rpf_prime(const struct pim_route *route)
 
 	if (winner || !iface_at(route, slot))
 		return winner;
-	if (!pim_route_is_star(route) && route->rpf->connected)
+	if (!pim_route_is_star(route) && pim_directly_connected(route))
 		return NULL;
 	if (route->next_hop && route->next_hop->iface)
 		return route->next_hop;
@@ -414,8 +439,7 @@ bool pim_should_set_spt_bit(const struct pim_route *sg, slot_t iif)
 /* An RP that cannot be reached could never stop us. */
 bool pim_could_register(const struct pim_route *sg)
 {
-	return pim_keepalive_running(sg) && pim_directly_connected(sg) &&
-	       iface_at(sg, sg->rpf->slot)->i_am_dr &&
+	return pim_keepalive_running(sg) && pim_i_am_first_hop(sg) &&
 	       sg->group->shared.has_tunnel &&
 	       !pim_boundary_towards(sg->group->star.rpf, sg->source,
 				     sg->group->address);

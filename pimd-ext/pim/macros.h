@@ -31,6 +31,12 @@ struct pim_neighbor *pim_lost_to(const struct pim_route *route, slot_t slot);
 
 /* 4.2 */
 slot_t pim_rpf_interface(const struct pim_route *route);
+/* The same before boundaries and equal-cost paths have their say. */
+slot_t pim_source_slot(const struct pim_route *route);
+/* The source is a program on this router. */
+bool pim_source_is_own(const struct pim_route *route);
+/* The source is directly connected, and ours to make known. */
+bool pim_i_am_first_hop(const struct pim_route *sg);
 bool pim_directly_connected(const struct pim_route *sg);
 bool pim_keepalive_running(const struct pim_route *sg);
 bool pim_i_am_rp(const struct pim_group *group);

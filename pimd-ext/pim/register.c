@@ -60,7 +60,7 @@ static void send_to_rp(const struct pim_route *sg, struct wire_writer *out,
 		       uint8_t traffic_class)
 {
 	struct pim *pim = sg->group->pim;
-	struct pim_iface *iface = pim_iface_at(pim, sg->rpf->slot);
+	struct pim_iface *iface = pim_iface_at(pim, pim_source_slot(sg));
 	struct pim_packet envelope = {
 		.source = register_source(iface, sg->source),
 		.destination = pim_group_rp(sg->group),
@@ -122,6 +122,9 @@ void pim_register_data(struct pim_route *sg, const uint8_t *data,
 	if (out.overrun)
 		return;
 	ip_set_ttl(buffer + PIM_REGISTER_HEADER_SIZE, header, header->ttl - 1);
+	/* Prune first: the shared tree's copy would pass for the program's. */
+	if (pim_source_is_own(sg))
+		pim_outbox_flush(sg->group->pim);
 	send_to_rp(sg, &out, header->traffic_class);
 	spend_budget(sg);
 }

@@ -226,9 +226,7 @@ static bool is_ours_to_announce(const struct pim_route *sg)
 {
 	if (!pim_keepalive_running(sg))
 		return false;
-	return sg->registered_expiry != MSEC_NEVER ||
-	       (pim_directly_connected(sg) &&
-		pim_iface_at(sg->group->pim, sg->rpf->slot)->i_am_dr);
+	return sg->registered_expiry != MSEC_NEVER || pim_i_am_first_hop(sg);
 }
 
 void pim_announce_update(struct pim_route *route)

@@ -24,7 +24,7 @@ static void take_earlier(msec_t *earliest, msec_t deadline)
 		*earliest = deadline;
 }
 
-static void schedule(struct pim_route *route)
+static void schedule(struct pim_route *route, msec_t now)
 {
 	msec_t next = route->join_due;
 
@@ -33,6 +33,8 @@ static void schedule(struct pim_route *route)
 	take_earlier(&next, route->register_stop_expiry);
 	take_earlier(&next, route->registered_expiry);
 	take_earlier(&next, route->flow_expiry);
+	if (pim_data_proof_due(route) > now)
+		take_earlier(&next, pim_data_proof_due(route));
 	pim_branch_each (route, branch) {
 		if (branch->join != PIM_JOIN_NO_INFO)
 			take_earlier(&next, branch->join_expiry);
@@ -118,7 +120,7 @@ static void evaluate_star(struct pim_route *star, msec_t now)
 		pim_announce_update(star);
 	}
 	pim_route_tidy(star);
-	schedule(star);
+	schedule(star, now);
 }
 
 static void refresh_star(struct pim_group *group)
@@ -150,7 +152,7 @@ static void evaluate_source(struct pim_route *sg, msec_t now)
 	pim_route_tidy(sg);
 	pim_handover_update(sg);
 	pim_entry_update(sg);
-	schedule(sg);
+	schedule(sg, now);
 }
 
 void pim_group_refresh(struct pim_group *group)

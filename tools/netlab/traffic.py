@@ -56,16 +56,19 @@ class Sender:
     """Sends from now on: count packets, or until it is stopped.
 
     rate is in packets a second, and size is that of the whole IP packet.
+    device is the interface to send on, if not the source address's.
     """
 
     def __init__(self, node: Node, group: str, *, count: int | None = None,
                  rate: float = 25, size: int = 128, ttl: int = 32,
-                 source: str = "", port: int = PORT) -> None:
+                 source: str = "", port: int = PORT, device: str = "") -> None:
         self.group = group
         self.source = source or node.address(family_of(group))
         self.identity = next(_identities)
         self.sent = 0
         self._socket = node.socket(socket_family(group), socket.SOCK_DGRAM)
+        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE,
+                                device.encode())
         self._socket.bind((self.source, 0))
         if family_of(group) == 4:
             # The bound address selects the interface.
@@ -77,7 +80,7 @@ class Sender:
                                     socket.IPV6_MULTICAST_HOPS, ttl)
             self._socket.setsockopt(socket.IPPROTO_IPV6,
                                     socket.IPV6_MULTICAST_IF,
-                                    node.interface.index)
+                                    0 if device else node.interface.index)
             self._length = size - 48
         self._socket.connect((group, port))
         self._stopping = threading.Event()
