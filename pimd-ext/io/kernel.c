@@ -20,6 +20,8 @@ _Static_assert(MROUTE_VIF_COUNT == KEEPER_VIF_COUNT, "a note has every vif");
 #define TABLE_FAULT                                                            \
 	"multicast in a VRF needs a table number below 100000000, and a kernel with CONFIG_IP_MROUTE_MULTIPLE_TABLES and CONFIG_IPV6_MROUTE_MULTIPLE_TABLES"
 
+const char kernel_is_full[] = "Linux routes multicast on at most 31 interfaces";
+
 struct kernel {
 	int family;
 	/* 0 for the default VRF's. */
@@ -237,20 +239,31 @@ static int next_free_vif(const struct kernel *kernel)
 	return VIF_NONE;
 }
 
+/* The one that the last pimd had for the interface, or else a free one. */
+static int vif_for(const struct kernel *kernel, int ifindex)
+{
+	int vif = vif_with(kernel, ifindex);
+
+	return vif != VIF_NONE && !kernel->owners[vif] ? vif
+						       : next_free_vif(kernel);
+}
+
+bool kernel_has_room(const struct kernel *kernel, int ifindex)
+{
+	return vif_for(kernel, ifindex) != VIF_NONE;
+}
+
 int kernel_add_vif(struct kernel *kernel, int ifindex, void *owner,
 		   const char **fault)
 {
-	int vif = vif_with(kernel, ifindex);
-	bool inherited = vif != VIF_NONE && !kernel->owners[vif];
+	int vif = vif_for(kernel, ifindex);
 
-	if (!inherited)
-		vif = next_free_vif(kernel);
 	if (vif == VIF_NONE) {
-		*fault = "Linux routes multicast on at most 31 interfaces";
+		*fault = kernel_is_full;
 		return VIF_NONE;
 	}
 	if (!kernel->calls->add_vif(kernel->fd, vif, ifindex) &&
-	    !(inherited && errno == EADDRINUSE)) {
+	    !(kernel->note->ifindexes[vif] && errno == EADDRINUSE)) {
 		*fault =
 			errno == ERANGE
 				? "Linux routes IPv6 multicast only on interfaces with an index below 65536"

@@ -11,6 +11,8 @@
 /* Virtual interface numbers. */
 #define VIF_NONE (-1)
 #define VIF_REGISTER 0
+/* The vifs that are left for interfaces. */
+#define KERNEL_SLOTS 31
 
 enum kernel_report_type {
 	KERNEL_UNRESOLVED,
@@ -62,7 +64,11 @@ void kernel_adopt(struct kernel *kernel, struct pim *pim);
 /* Removes the last pimd's interfaces that kernel_add_vif() has not named. */
 void kernel_sweep_vifs(struct kernel *kernel);
 
-/* On failure, returns VIF_NONE and the reason. */
+bool kernel_has_room(const struct kernel *kernel, int ifindex);
+
+extern const char kernel_is_full[];
+
+/* On failure, returns VIF_NONE and the reason, such as kernel_is_full. */
 int kernel_add_vif(struct kernel *kernel, int ifindex, void *owner,
 		   const char **fault);
 void kernel_remove_vif(struct kernel *kernel, int vif);

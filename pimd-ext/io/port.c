@@ -220,40 +220,6 @@ static void set_fault(struct port *port, const char *fault)
 		timer_stop(loop_timers(), &port->retry);
 }
 
-static void stop_doubling(struct port *port)
-{
-	loopback_filter_add(&port->filter, port->link.ifindex);
-	if (port->filter.error)
-		zlog_warn(
-			"What a program sends on %s will be doubled, as the kernel refuses a filter (clsact, cls_bpf): %s",
-			port->link.name, safe_strerror(port->filter.error));
-}
-
-/* Returns why it cannot be done, or NULL. */
-static const char *attach(struct port *port)
-{
-	struct router *router = port->router;
-	const char *fault = router_open(router);
-
-	if (fault)
-		return fault;
-	port->vif = kernel_add_vif(router->kernel, port->link.ifindex, port,
-				   &fault);
-	if (port->vif == VIF_NONE)
-		return fault;
-	port->listener = pim_socket_listen(router->socket, port->link.ifindex);
-	if (port->listener < 0) {
-		fault = descriptor_strerror(errno);
-		kernel_remove_vif(router->kernel, port->vif);
-		port->vif = VIF_NONE;
-		return fault;
-	}
-	if (port->link.loopback && router->family == AF_INET)
-		stop_doubling(port);
-	port->link.up = true;
-	return NULL;
-}
-
 /* PIM says goodbye if the link is still @alive. */
 static void detach(struct port *port, bool alive)
 {
@@ -269,10 +235,52 @@ static void detach(struct port *port, bool alive)
 	port->vif = VIF_NONE;
 }
 
-static bool is_in_use(const struct port *port)
+/* Returns why there is none, or NULL. */
+static const char *take_slot(struct port *port)
 {
-	return port->pim_enabled || port->membership_enabled ||
-	       port->in_static_route;
+	struct kernel *kernel = port->router->kernel;
+	const char *fault = NULL;
+	struct port *usurper = kernel_has_room(kernel, port->link.ifindex)
+				       ? NULL
+				       : slots_usurper(port);
+
+	if (usurper) {
+		detach(usurper, true);
+		set_fault(usurper, kernel_is_full);
+	}
+	port->vif = kernel_add_vif(kernel, port->link.ifindex, port, &fault);
+	return fault;
+}
+
+static void stop_doubling(struct port *port)
+{
+	loopback_filter_add(&port->filter, port->link.ifindex);
+	if (port->filter.error)
+		zlog_warn(
+			"What a program sends on %s will be doubled, as the kernel refuses a filter (clsact, cls_bpf): %s",
+			port->link.name, safe_strerror(port->filter.error));
+}
+
+/* Returns why it cannot be done, or NULL. */
+static const char *attach(struct port *port)
+{
+	struct router *router = port->router;
+	const char *fault = router_open(router) ?: take_slot(port);
+
+	if (fault)
+		return fault;
+	port->listener = pim_socket_listen(router->socket, port->link.ifindex);
+	if (port->listener < 0) {
+		fault = descriptor_strerror(errno);
+		kernel_remove_vif(router->kernel, port->vif);
+		port->vif = VIF_NONE;
+		return fault;
+	}
+	if (port->link.loopback && router->family == AF_INET)
+		stop_doubling(port);
+	port->link.up = true;
+	slots_changed(router);
+	return NULL;
 }
 
 static void follow(struct port *port, const struct interface *ifp)
@@ -281,6 +289,7 @@ static void follow(struct port *port, const struct interface *ifp)
 	int family = port->router->family;
 	bool alive = ifp && if_is_operative(ifp);
 	struct addr old_primary = link->primary;
+	bool was_up = link->up;
 
 	if (link->up && (!alive || ifp->ifindex != link->ifindex))
 		detach(port, false);
@@ -293,13 +302,15 @@ static void follow(struct port *port, const struct interface *ifp)
 		borrow_address(link, ifp);
 	link->primary = choose_primary(port);
 
-	if (!alive || !is_in_use(port) || addr_is_any(link->primary)) {
+	if (!alive || !port_is_in_use(port) || addr_is_any(link->primary)) {
 		if (link->up)
 			detach(port, true);
 		set_fault(port, NULL);
 	} else if (!link->up) {
 		set_fault(port, attach(port));
 	}
+	if (was_up && !link->up)
+		slots_vacated(port, !port_is_in_use(port));
 	pim_iface_link_changed(port->pim);
 	membership_port_link_changed(port->membership);
 	if (!addr_equal(link->primary, old_primary))
@@ -364,6 +375,7 @@ void port_free(struct port *port)
 {
 	if (port->link.up)
 		detach(port, true);
+	slots_vacated(port, true);
 	membership_port_free(port->membership);
 	port_stop_bfd(port);
 	timer_stop(loop_timers(), &port->retry);
@@ -378,7 +390,7 @@ void ports_refresh(struct router *router)
 	struct port *port;
 
 	frr_each_safe (ports, &router->ports, port) {
-		if (is_in_use(port))
+		if (port_is_in_use(port))
 			continue;
 		if (port->has_pim_settings)
 			follow(port, interface_of(port));
@@ -389,4 +401,5 @@ void ports_refresh(struct router *router)
 		if (!port->link.up ||
 		    !addr_equal(port->link.primary, choose_primary(port)))
 			follow(port, interface_of(port));
+	slots_changed(router);
 }

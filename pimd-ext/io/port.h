@@ -18,6 +18,12 @@ void router_restarted(struct router *router);
 struct port *port_get(struct router *router, const char *name);
 void port_free(struct port *port);
 
+static inline bool port_is_in_use(const struct port *port)
+{
+	return port->pim_enabled || port->membership_enabled ||
+	       port->in_static_route;
+}
+
 /* NULL leaves only what local members need. */
 void port_configure_pim(struct port *port,
 			const struct port_pim_config *config);

@@ -184,6 +184,7 @@ static void router_new(const struct live_vrf *vrf, int family)
 	/* A generation ID must differ even after a restart within a second. */
 	arc4random_buf(&seed, sizeof(seed));
 	ports_init(&router->ports);
+	slots_start(router);
 	router->pim = pim_new(router->family, loop_timers(), seed,
 			      &pim_host_ops, router);
 	router->trackers = trackers_new(router->pim, router->vrf);
@@ -203,6 +204,7 @@ static void router_free(struct router *router)
 	pim_resign(router->pim);
 	frr_each_safe (ports, &router->ports, port)
 		port_free(port);
+	slots_stop(router);
 	membership_io_free(router->membership);
 	pim_free(router->pim);
 	router->pim = NULL;

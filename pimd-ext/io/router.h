@@ -13,6 +13,7 @@
 #include "pimd-ext/io/kernel.h"
 #include "pimd-ext/io/loopback.h"
 #include "pimd-ext/io/membership.h"
+#include "pimd-ext/io/slots.h"
 #include "pimd-ext/pim/state.h"
 
 PREDECL_RBTREE_UNIQ(ports);
@@ -59,6 +60,7 @@ struct router {
 	struct membership_io *membership;
 	/* By name. */
 	struct ports_head ports;
+	struct slots slots;
 
 	/* NULL until the family is in use. */
 	struct kernel *kernel;

@@ -275,6 +275,7 @@ static void apply_family(const struct lyd_node *root,
 	count = port - ports;
 	global.max_routes = router->pim->config.max_routes;
 	router_configure_membership(router, &global, ports, count);
+	slots_advise(router);
 
 	for (size_t i = 0; i < count; i++) {
 		XFREE(MTYPE_TMP, ports[i].config.joins);
