@@ -53,11 +53,12 @@ void edit_imply_pim(const struct vty *vty, struct edit *edit, const char *af)
 		edit_create(edit, "sm");
 }
 
-/* Static routes and boundaries hold without PIM, so they stay. */
+/* Static routes, boundaries and discovery hold without PIM, so they stay. */
 static bool goes_with_pim(const struct lysc_node *setting)
 {
 	return !lysc_is_key(setting) &&
 	       !strmatch(setting->name, "static-route") &&
+	       !strmatch(setting->name, "router-discovery") &&
 	       !strstr(setting->name, "boundary");
 }
 
@@ -219,6 +220,31 @@ DEFPY_YANG(multicast_boundary, multicast_boundary_cmd,
 	return edit_commit(edit);
 }
 
+DEFPY_YANG(router_discovery, router_discovery_cmd,
+	   "[no] <ip|ipv6>$af multicast router-discovery",
+	   NO_STR AF_STR
+	   "Multicast forwarding\n"
+	   "Tell snooping switches of this router (RFC 4286), as by default\n")
+{
+	struct edit *edit = edit_port(vty, af);
+
+	edit_set(edit, no ? "false" : NULL, "router-discovery/enabled");
+	return edit_commit(edit);
+}
+
+DEFPY_YANG(router_discovery_interval, router_discovery_interval_cmd,
+	   "[no] <ip|ipv6>$af multicast router-discovery-interval ![(4-180)$seconds]",
+	   NO_STR AF_STR
+	   "Multicast forwarding\n"
+	   "How often snooping switches are told of this router\n"
+	   "Seconds\n")
+{
+	struct edit *edit = edit_port(vty, af);
+
+	edit_set(edit, no ? NULL : seconds_str, "router-discovery/interval");
+	return edit_commit(edit);
+}
+
 DEFPY_YANG(pim_use_source, pim_use_source_cmd,
 	   "[no] ip pim use-source ![A.B.C.D$address]",
 	   NO_STR IP_STR PIM_STR
@@ -260,4 +286,6 @@ void pim_interface_commands_init(void)
 	install_element(INTERFACE_NODE, &pim_neighbor_policy_cmd);
 	install_element(INTERFACE_NODE, &pim_neighbor_limit_cmd);
 	install_element(INTERFACE_NODE, &multicast_boundary_cmd);
+	install_element(INTERFACE_NODE, &router_discovery_cmd);
+	install_element(INTERFACE_NODE, &router_discovery_interval_cmd);
 }

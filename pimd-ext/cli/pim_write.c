@@ -46,6 +46,7 @@ static const struct setting port_settings[] = {
 	{ "pim neighbor-limit", "neighbor-limit" },
 	{ "multicast boundary", "boundary-policy" },
 	{ "multicast boundary oil", "outgoing-boundary-policy" },
+	{ "multicast router-discovery-interval", "router-discovery/interval" },
 	{},
 };
 
@@ -282,6 +283,8 @@ static void write_port(const struct writer *out, const struct lyd_node *port)
 		vty_out(out->vty, " no %s pim bsm\n", out->af);
 	if (!tree_bool(port, "unicast-bootstrap", true))
 		vty_out(out->vty, " no %s pim unicast-bsm\n", out->af);
+	if (!tree_bool(port, "router-discovery/enabled", true))
+		vty_out(out->vty, " no %s multicast router-discovery\n", out->af);
 	if (tree_bool(port, "bfd/enabled", false))
 		write_line(out, "pim bfd", inactive(port));
 	if (profile)

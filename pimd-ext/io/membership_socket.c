@@ -45,6 +45,13 @@ static const struct sock_filter igmp_filter[] = {
 	LOAD_BYTE(offsetof(struct ip, ip_p)),
 	REJECT_UNLESS(IPPROTO_IGMP),
 	REJECT_OTHER_LINKS,
+
+	/* Multicast Router Discovery has a socket of its own. */
+	BPF_STMT(BPF_LDX | BPF_B | BPF_MSH, 0),
+	BPF_STMT(BPF_LD | BPF_B | BPF_IND, 0),
+	REJECT_IF(BPF_JEQ, 0x30),
+	REJECT_IF(BPF_JEQ, 0x31),
+	REJECT_IF(BPF_JEQ, 0x32),
 	ACCEPT,
 };
 

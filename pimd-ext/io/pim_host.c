@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "lib/io/loop.h"
 #include "lib/io/zebra.h"
 #include "pimd-ext/io/bfd.h"
 #include "pimd-ext/io/debug.h"
@@ -12,15 +11,6 @@
 
 static void (*event_handler)(struct router *, const struct pim_event *);
 
-/* Logs why the last call failed, at a bounded rate. */
-#define log_failure(router, format, ...)                                       \
-	do {                                                                   \
-		const char *cause = safe_strerror(errno);                      \
-		if (ratelimit_allows(&(router)->log_limit,                     \
-				     timer_now(loop_timers())))                \
-			zlog_warn(format ": %s", __VA_ARGS__, cause);          \
-	} while (0)
-
 static void send_message(void *host, const struct link *link,
 			 const struct pim_packet *packet)
 {
@@ -30,7 +20,7 @@ static void send_message(void *host, const struct link *link,
 	debug_message(router->family, "Sent", link, packet);
 	if (pim_socket_send(router->socket, link, packet))
 		return;
-	log_failure(router, "Cannot send a PIM %s from %s to %s",
+	router_log_failure(router, "Cannot send a PIM %s from %s to %s",
 		    pim_type_name(type), addr_str(packet->source),
 		    link ? link->name : addr_str(packet->destination));
 	if (link && type == PIM_HELLO)
@@ -97,7 +87,7 @@ static bool install(void *host, struct addr source, struct addr group,
 	debug_entry(router->pim, source, group, entry);
 	if (kernel_install(router->kernel, source, group, iif, oifs, count))
 		return true;
-	log_failure(router, "The kernel refuses (%s,%s), to be tried again",
+	router_log_failure(router, "The kernel refuses (%s,%s), to be tried again",
 		    addr_str(source), addr_str(group));
 	return false;
 }
@@ -108,7 +98,7 @@ static void remove_entry(void *host, struct addr source, struct addr group)
 
 	debug_entry(router->pim, source, group, NULL);
 	if (!kernel_remove(router->kernel, source, group))
-		log_failure(router, "Cannot remove (%s,%s) from the kernel",
+		router_log_failure(router, "Cannot remove (%s,%s) from the kernel",
 			    addr_str(source), addr_str(group));
 }
 
@@ -133,7 +123,7 @@ static void relay(void *host, const struct link *link, const uint8_t *data,
 	struct router *router = host;
 
 	if (!pim_socket_relay(router->socket, link, data, length))
-		log_failure(router,
+		router_log_failure(router,
 			    "Cannot forward a packet of %zu bytes on %s",
 			    length, link->name);
 }

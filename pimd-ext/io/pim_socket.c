@@ -12,7 +12,6 @@
 
 #include "lib/base/mtype.h"
 #include "lib/io/daemon.h"
-#include "lib/io/descriptors.h"
 #include "lib/io/loop.h"
 #include "pimd-ext/io/path_mtu.h"
 #include "pimd-ext/io/pim_socket.h"
@@ -47,70 +46,22 @@ struct pim_socket {
 	void *context;
 };
 
-/* Returns the ifindex. For IPv6, the header comes only as control messages. */
-static int read_control(struct msghdr *message, struct pim_packet *packet)
-{
-	int ifindex = 0;
-
-	for (struct cmsghdr *item = CMSG_FIRSTHDR(message); item;
-	     item = CMSG_NXTHDR(message, item)) {
-		const void *value = CMSG_DATA(item);
-		const struct in6_pktinfo *info = value;
-
-		if (item->cmsg_level == IPPROTO_IP) {
-			if (item->cmsg_type == IP_PKTINFO)
-				ifindex = ((const struct in_pktinfo *)value)
-						  ->ipi_ifindex;
-		} else if (item->cmsg_type == IPV6_PKTINFO) {
-			ifindex = info->ipi6_ifindex;
-			packet->destination = addr_from_v6(info->ipi6_addr);
-		} else if (item->cmsg_type == IPV6_TCLASS) {
-			packet->traffic_class = *(const int *)value;
-		} else if (item->cmsg_type == IPV6_HOPLIMIT) {
-			packet->ttl = *(const int *)value;
-		}
-	}
-	return ifindex;
-}
-
-static bool strip_ipv4_header(struct pim_packet *packet)
-{
-	struct ip_header header;
-
-	if (!ip_packet_decode(packet->bytes, packet->length, &header))
-		return false;
-	packet->source = header.source;
-	packet->destination = header.destination;
-	packet->traffic_class = header.traffic_class;
-	packet->ttl = header.ttl;
-	packet->bytes += header.header_length;
-	packet->length = header.payload_length;
-	return true;
-}
-
 static bool read_one(struct pim_socket *socket, int fd)
 {
-	uint8_t buffer[UINT16_MAX];
-	struct cmsghdr control[8];
-	struct sockaddr_in6 from = {};
-	struct iovec data = { buffer, sizeof(buffer) };
-	struct msghdr message = { .msg_name = &from,
-				  .msg_namelen = sizeof(from),
-				  .msg_iov = &data,
-				  .msg_iovlen = 1,
-				  .msg_control = control,
-				  .msg_controllen = sizeof(control) };
-	ssize_t length = recvmsg(fd, &message, 0);
-	struct pim_packet packet = { .source = addr_from_v6(from.sin6_addr),
-				     .bytes = buffer,
-				     .length = length };
-	int ifindex;
+	struct datagram datagram;
+	const struct envelope *envelope = &datagram.envelope;
 
-	if (length < 0)
+	if (!socket_receive(fd, socket->family, &datagram))
 		return false;
-	ifindex = read_control(&message, &packet);
-	if (socket->family == AF_INET6 || strip_ipv4_header(&packet))
-		socket->receive(socket->context, ifindex, &packet);
+	socket->receive(socket->context, envelope->ifindex,
+			&(struct pim_packet){
+				.source = envelope->source,
+				.destination = envelope->destination,
+				.traffic_class = envelope->traffic_class,
+				.ttl = envelope->ttl,
+				.bytes = datagram.bytes,
+				.length = datagram.length,
+			});
 	return true;
 }
 
@@ -161,42 +112,19 @@ void pim_socket_set_batch(struct pim_socket *socket, unsigned int messages)
 	socket->batch = messages;
 }
 
-static bool filter_by_type(int fd, int family, enum traffic traffic)
+static bool set_up(int fd, int family, enum traffic traffic)
 {
 	enum pim_type type = traffic == SPARE_HELLOS ? PIM_HELLO : PIM_REGISTER;
-	const struct sock_filter code[] = {
-		/* Only an IPv4 socket sees the IP header. */
-		BPF_STMT(family == AF_INET ? BPF_LDX | BPF_B | BPF_MSH
-					   : BPF_LDX | BPF_W | BPF_IMM,
-			 0),
-		BPF_STMT(BPF_LD | BPF_B | BPF_IND, 0),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, PIM_VERSION << 4 | type,
-			 traffic == CONTROL, traffic != CONTROL),
-		BPF_STMT(BPF_RET | BPF_K, UINT32_MAX),
-		BPF_STMT(BPF_RET | BPF_K, 0),
-	};
 
-	return socket_filter(fd, code, array_size(code));
-}
-
-/* Transparency lets a goodbye come from an address that has just gone. */
-static bool set_up_ipv4(int fd)
-{
-	return socket_set(fd, IPPROTO_IP, IP_PKTINFO, 1) &&
-	       socket_set(fd, IPPROTO_IP, IP_MULTICAST_LOOP, 0) &&
-	       socket_set(fd, IPPROTO_IP, IP_MTU_DISCOVER, IP_PMTUDISC_DONT) &&
-	       socket_set(fd, IPPROTO_IP, IP_TRANSPARENT, 1);
-}
-
-static bool set_up_ipv6(int fd, bool registers)
-{
-	return socket_set(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1) &&
-	       socket_set(fd, IPPROTO_IPV6, IPV6_RECVTCLASS, 1) &&
-	       socket_set(fd, IPPROTO_IPV6, IPV6_RECVHOPLIMIT, 1) &&
-	       socket_set(fd, IPPROTO_IPV6, IPV6_MULTICAST_LOOP, 0) &&
-	       socket_set(fd, IPPROTO_IPV6, IPV6_MTU,
-			  registers ? IPV6_MINIMUM_MTU : 0) &&
-	       socket_set(fd, IPPROTO_IPV6, IPV6_TRANSPARENT, 1);
+	if (!socket_filter_type(fd, family, PIM_VERSION << 4 | type,
+				traffic != CONTROL) ||
+	    !socket_set_up(fd, family))
+		return false;
+	if (family == AF_INET)
+		return socket_set(fd, IPPROTO_IP, IP_MTU_DISCOVER,
+				  IP_PMTUDISC_DONT);
+	return traffic != REGISTERS ||
+	       socket_set(fd, IPPROTO_IPV6, IPV6_MTU, IPV6_MINIMUM_MTU);
 }
 
 static bool inlet_open(struct pim_socket *socket, struct inlet *inlet,
@@ -206,9 +134,7 @@ static bool inlet_open(struct pim_socket *socket, struct inlet *inlet,
 
 	inlet->socket = socket;
 	inlet->fd = raw_socket(family, IPPROTO_PIM);
-	if (inlet->fd < 0 || !filter_by_type(inlet->fd, family, traffic) ||
-	    !(family == AF_INET ? set_up_ipv4(inlet->fd)
-				: set_up_ipv6(inlet->fd, traffic == REGISTERS)))
+	if (inlet->fd < 0 || !set_up(inlet->fd, family, traffic))
 		return false;
 	watch_read(&inlet->watch, inlet->fd,
 		   traffic == SPARE_HELLOS ? read_spare_hellos : read_messages);
@@ -268,26 +194,6 @@ void pim_socket_close(struct pim_socket *socket)
 	socket_abandon(socket->spare.fd);
 	socket_abandon(socket->relay);
 	XFREE(MTYPE_PIM_SOCKET, socket);
-}
-
-/* A socket for each, since one may join only 20 groups by default. */
-int pim_socket_listen(struct pim_socket *pim_socket, int ifindex)
-{
-	int family = pim_socket->family;
-	int fd = descriptor_admit(socket(family, SOCK_DGRAM | SOCK_CLOEXEC, 0),
-				  FOR_PROTOCOLS);
-	struct addr group = pim_all_routers(family);
-	struct ip_mreqn v4 = { .imr_multiaddr = addr_to_v4(group),
-			       .imr_ifindex = ifindex };
-	struct ipv6_mreq v6 = { addr_to_v6(group), ifindex };
-
-	if (fd < 0 ||
-	    (family == AF_INET ? setsockopt(fd, IPPROTO_IP, IP_ADD_MEMBERSHIP,
-					    &v4, sizeof(v4))
-			       : setsockopt(fd, IPPROTO_IPV6, IPV6_JOIN_GROUP,
-					    &v6, sizeof(v6))))
-		return socket_abandon(fd);
-	return fd;
 }
 
 void pim_socket_queue(const struct pim_socket *socket, uint32_t *bytes,

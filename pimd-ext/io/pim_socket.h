@@ -19,9 +19,6 @@ void pim_socket_close(struct pim_socket *socket);
 /* The most to read in one turn of the event loop; zero for the usual. */
 void pim_socket_set_batch(struct pim_socket *socket, unsigned int messages);
 
-/* Joins ALL-PIM-ROUTERS until the returned descriptor is closed; -1 if not. */
-int pim_socket_listen(struct pim_socket *socket, int ifindex);
-
 /* The bytes that wait to be read, and the messages that found no room. */
 void pim_socket_queue(const struct pim_socket *socket, uint32_t *bytes,
 		      uint32_t *drops);

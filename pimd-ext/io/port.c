@@ -10,9 +10,10 @@
 #include "lib/io/loop.h"
 #include "lib/io/zebra.h"
 #include "pimd-ext/io/bfd.h"
+#include "pimd-ext/io/discovery.h"
 #include "pimd-ext/io/kernel.h"
-#include "pimd-ext/io/pim_socket.h"
 #include "pimd-ext/io/port.h"
+#include "pimd-ext/io/sockets.h"
 
 DEFINE_MTYPE_STATIC(MCAST, PORT, "Multicast interface");
 DEFINE_MTYPE_STATIC(MCAST, PORT_ADDRESSES, "Multicast interface addresses");
@@ -55,6 +56,7 @@ struct port *port_get(struct router *router, const char *name)
 				  &pim_iface_config_defaults);
 	port->membership = membership_port_new(router->membership, &port->link,
 					       port);
+	port_init_discovery(port);
 	port_configure_pim(port, NULL);
 	return port;
 }
@@ -220,12 +222,13 @@ static void set_fault(struct port *port, const char *fault)
 		timer_stop(loop_timers(), &port->retry);
 }
 
-/* PIM says goodbye if the link is still @alive. */
+/* The protocols say goodbye if the link is still @alive. */
 static void detach(struct port *port, bool alive)
 {
 	port->link.up = alive;
 	port->link.primary = ADDR_ANY;
 	pim_iface_link_changed(port->pim);
+	discovery_link_changed(&port->discovery);
 	port->link.up = false;
 	membership_port_link_changed(port->membership);
 
@@ -252,6 +255,19 @@ static const char *take_slot(struct port *port)
 	return fault;
 }
 
+/* A socket for each port, since one may join only 20 groups by default. */
+static int join_routers_groups(int family, int ifindex)
+{
+	int fd = descriptor_admit(socket(family, SOCK_DGRAM | SOCK_CLOEXEC, 0),
+				  FOR_PROTOCOLS);
+
+	if (fd < 0 || !socket_join(fd, ifindex, pim_all_routers(family)))
+		return socket_abandon(fd);
+	/* Without it, switches only have to wait for the next Advertisement. */
+	socket_join(fd, ifindex, discovery_all_routers(family));
+	return fd;
+}
+
 static void stop_doubling(struct port *port)
 {
 	loopback_filter_add(&port->filter, port->link.ifindex);
@@ -269,7 +285,7 @@ static const char *attach(struct port *port)
 
 	if (fault)
 		return fault;
-	port->listener = pim_socket_listen(router->socket, port->link.ifindex);
+	port->listener = join_routers_groups(router->family, port->link.ifindex);
 	if (port->listener < 0) {
 		fault = descriptor_strerror(errno);
 		kernel_remove_vif(router->kernel, port->vif);
@@ -313,6 +329,7 @@ static void follow(struct port *port, const struct interface *ifp)
 		slots_vacated(port, !port_is_in_use(port));
 	pim_iface_link_changed(port->pim);
 	membership_port_link_changed(port->membership);
+	discovery_link_changed(&port->discovery);
 	if (!addr_equal(link->primary, old_primary))
 		bfd_link_changed(port);
 }

@@ -8,6 +8,15 @@
 /* Opens the kernel's table and the sockets. Returns why not, or NULL. */
 const char *router_open(struct router *router);
 
+/* Logs why the last call failed, at a bounded rate. */
+#define router_log_failure(router, format, ...)                                       \
+	do {                                                                   \
+		const char *cause = safe_strerror(errno);                      \
+		if (ratelimit_allows(&(router)->log_limit,                     \
+				     timer_now(loop_timers())))                \
+			zlog_warn(format ": %s", __VA_ARGS__, cause);          \
+	} while (0)
+
 /* No entry of the last pimd is left as it was. */
 void router_restarted(struct router *router);
 

@@ -9,6 +9,7 @@
 #include "lib/io/zebra.h"
 #include "lib/mgmt/mgmt.h"
 #include "pimd-ext/io/bfd.h"
+#include "pimd-ext/io/discovery.h"
 #include "pimd-ext/io/keeper.h"
 #include "pimd-ext/io/kernel.h"
 #include "pimd-ext/io/pim_host.h"
@@ -71,6 +72,8 @@ const char *router_open(struct router *router)
 		if (!router->socket)
 			fault = descriptor_strerror(errno);
 	}
+	if (!fault && !discovery_open(router))
+		fault = descriptor_strerror(errno);
 	apply_settings(router);
 	return fault;
 }
@@ -213,6 +216,7 @@ static void router_free(struct router *router)
 		channel_goodbye(router->channel);
 		channel_zebra_close(router->channel);
 	}
+	discovery_close(router);
 	if (router->socket)
 		pim_socket_close(router->socket);
 	if (router->kernel)
@@ -327,12 +331,17 @@ void router_configure_pim(struct router *router,
 	}
 	for (size_t i = 0; i < count; i++) {
 		port = port_get(router, ports[i].name);
-		if (port)
-			port_configure_pim(port, &ports[i]);
+		if (!port)
+			continue;
+		port_configure_pim(port, &ports[i]);
+		discovery_configure(&port->discovery, ports[i].discovery_interval);
 	}
-	frr_each (ports, &router->ports, port)
-		if (!port->has_pim_settings)
-			port_configure_pim(port, NULL);
+	frr_each (ports, &router->ports, port) {
+		if (port->has_pim_settings)
+			continue;
+		port_configure_pim(port, NULL);
+		discovery_configure(&port->discovery, DISCOVERY_DEFAULT_INTERVAL);
+	}
 	ports_refresh(router);
 }
 

@@ -9,11 +9,13 @@
 #ifndef MCAST_IO_ROUTER_H
 #define MCAST_IO_ROUTER_H
 
+#include "lib/io/loop.h"
 #include "lib/io/vrf.h"
 #include "pimd-ext/io/kernel.h"
 #include "pimd-ext/io/loopback.h"
 #include "pimd-ext/io/membership.h"
 #include "pimd-ext/io/slots.h"
+#include "pimd-ext/membership/discovery.h"
 #include "pimd-ext/pim/state.h"
 
 PREDECL_RBTREE_UNIQ(ports);
@@ -36,6 +38,7 @@ struct port {
 	/* Never NULL: without PIM it is passive, and serves the members. */
 	struct pim_iface *pim;
 	struct membership_port *membership;
+	struct discovery discovery;
 
 	bool bfd_enabled;
 	char *bfd_profile;
@@ -44,7 +47,7 @@ struct port {
 
 	/* The kernel's number for it, or -1. */
 	int vif;
-	/* Holds the membership of ALL-PIM-ROUTERS while there is a vif. */
+	/* Holds the memberships of routers' groups while there is a vif. */
 	int listener;
 	struct loopback_filter filter;
 	/* Why an interface that is up is not used, or NULL. */
@@ -65,6 +68,7 @@ struct router {
 	/* NULL until the family is in use. */
 	struct kernel *kernel;
 	struct pim_socket *socket;
+	struct watch discovery;
 	/* Messages to read from the socket in one turn; zero for the usual. */
 	unsigned int read_batch;
 	/* To msdpd; NULL for IPv6. */
@@ -107,6 +111,8 @@ struct port_pim_config {
 	struct addr use_source;
 	bool bfd;
 	const char *bfd_profile;
+	/* Zero for no Multicast Router Discovery. */
+	msec_t discovery_interval;
 	struct pim_iface_config config;
 };
 

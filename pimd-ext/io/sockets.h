@@ -22,6 +22,14 @@ int socket_abandon(int fd);
 bool socket_set(int fd, int level, int option, int value);
 bool socket_filter(int fd, const struct sock_filter *code, size_t count);
 
+/* Takes only the messages whose first byte is @type, or all but those. */
+bool socket_filter_type(int fd, int family, uint8_t type, bool wanted);
+
+/* For socket_receive(), and to send from any address. It needs privileges. */
+bool socket_set_up(int fd, int family);
+
+bool socket_join(int fd, int ifindex, struct addr group);
+
 /* For a socket that only sends: it gets nothing, not even its own multicast. */
 bool socket_deafen(int fd, int family);
 
@@ -36,5 +44,16 @@ struct envelope {
 
 bool socket_send(int fd, const struct envelope *envelope, const uint8_t *bytes,
 		 size_t length);
+
+struct datagram {
+	struct envelope envelope;
+	/* What follows the IP header. */
+	const uint8_t *bytes;
+	size_t length;
+	uint8_t buffer[UINT16_MAX];
+};
+
+/* False if there is none to read. */
+bool socket_receive(int fd, int family, struct datagram *datagram);
 
 #endif

@@ -14,7 +14,6 @@
 
 #define IGMP_TYPE_QUERY 0x11
 #define MLD_TYPE_QUERY 130
-#define CHECKSUM_OFFSET 2
 
 #define QUERY_SUPPRESS 0x08
 #define QUERY_ROBUSTNESS 0x07
@@ -74,7 +73,7 @@ static uint32_t value_to_code(uint32_t value, unsigned int mantissa_bits)
 	return 2 * flag - 1;
 }
 
-static uint16_t checksum(int family, const struct membership_packet *packet)
+uint16_t membership_checksum(int family, const struct membership_packet *packet)
 {
 	return ip_checksum(family, packet->source, packet->destination,
 			   family == AF_INET ? IPPROTO_IGMP : IPPROTO_ICMPV6,
@@ -265,7 +264,7 @@ enum membership_fault membership_decode(int family,
 	wire_get16(&in);
 	if (in.left < 4)
 		return FAULT_TOO_SHORT;
-	if (checksum(family, packet))
+	if (membership_checksum(family, packet))
 		return FAULT_CHECKSUM;
 	if (message->kind == KIND_UNKNOWN)
 		return FAULT_NONE;
@@ -367,6 +366,6 @@ membership_encode_query(const struct membership_message *query,
 		wire_put(&out, query->body.at, query->body.left);
 	}
 	packet.length = out.length;
-	wire_patch16(&out, CHECKSUM_OFFSET, checksum(family, &packet));
+	wire_patch16(&out, MEMBERSHIP_CHECKSUM_OFFSET, membership_checksum(family, &packet));
 	return packet;
 }

@@ -182,6 +182,14 @@ static struct pim_config read_instance(const struct lyd_node *instance, int af)
 	return config;
 }
 
+static msec_t read_discovery(const struct lyd_node *port)
+{
+	if (!tree_bool(port, "router-discovery/enabled", true))
+		return 0;
+	return read_seconds(port, "router-discovery/interval",
+			    DISCOVERY_DEFAULT_INTERVAL);
+}
+
 static struct port_pim_config *read_ports(const struct lyd_node *pim,
 					  const struct live_vrf *vrf,
 					  const struct pim_family *family,
@@ -205,6 +213,7 @@ static struct port_pim_config *read_ports(const struct lyd_node *pim,
 							"primary-address"),
 				.bfd = tree_bool(port, "bfd/enabled", false),
 				.bfd_profile = tree_str(port, "bfd/profile"),
+				.discovery_interval = read_discovery(port),
 				.config = read_port(port, vrf->name),
 			};
 	}

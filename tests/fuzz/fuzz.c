@@ -20,7 +20,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length);
 
 static const struct fuzz_target *const targets[] = {
 	&pim_codec_target,  &pim_target,	&membership_codec_target,
-	&membership_target, &msdp_codec_target, &msdp_target,
+	&membership_target, &discovery_target, &msdp_codec_target, &msdp_target,
 	&channel_target,    &grpc_target,
 };
 

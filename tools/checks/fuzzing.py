@@ -26,6 +26,7 @@ RUNS = {
     "msdp-codec": 5000,
     "pim": 150,
     "membership": 300,
+    "discovery": 1000,
     "msdp": 150,
     "channel": 300,
     "grpc": 80,
