@@ -284,7 +284,8 @@ static void write_port(const struct writer *out, const struct lyd_node *port)
 	if (!tree_bool(port, "unicast-bootstrap", true))
 		vty_out(out->vty, " no %s pim unicast-bsm\n", out->af);
 	if (!tree_bool(port, "router-discovery/enabled", true))
-		vty_out(out->vty, " no %s multicast router-discovery\n", out->af);
+		vty_out(out->vty, " no %s multicast router-discovery\n",
+			out->af);
 	if (tree_bool(port, "bfd/enabled", false))
 		write_line(out, "pim bfd", inactive(port));
 	if (profile)

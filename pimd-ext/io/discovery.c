@@ -14,7 +14,8 @@ static void send_message(void *owner, const struct membership_packet *packet)
 
 	if (!membership_socket_send(router->discovery.fd, port->link.ifindex,
 				    packet))
-		router_log_failure(router, "Cannot tell the switches on %s of us",
+		router_log_failure(router,
+				   "Cannot tell the switches on %s of us",
 				   port->link.name);
 }
 

@@ -166,8 +166,7 @@ static int take_table(const struct mroute_calls *calls, int family,
 	return *note ? fd : socket_abandon(fd);
 }
 
-struct kernel *kernel_open(int family, uint32_t table,
-			   kernel_reporter *report,
+struct kernel *kernel_open(int family, uint32_t table, kernel_reporter *report,
 			   void *context, const char **fault)
 {
 	const struct mroute_calls *calls = family == AF_INET ? &mroute_ipv4

@@ -48,8 +48,7 @@ struct kernel;
  * Takes the table as the last pimd left it, if its keeper had it. On failure,
  * returns NULL and a sentence that names the remedy.
  */
-struct kernel *kernel_open(int family, uint32_t table,
-			   kernel_reporter *report,
+struct kernel *kernel_open(int family, uint32_t table, kernel_reporter *report,
 			   void *context, const char **fault);
 
 /* Removes all interfaces and entries. */

@@ -36,7 +36,8 @@ void netlink_begin(struct netlink_route *message, int family,
 		.route.rtm_src_len = from.prefixlen,
 		.route.rtm_dst_len = to.prefixlen,
 	};
-	netlink_add(&message->header, RTA_SRC, from.u.val, addr_size(from.family));
+	netlink_add(&message->header, RTA_SRC, from.u.val,
+		    addr_size(from.family));
 	netlink_add(&message->header, RTA_DST, to.u.val, addr_size(to.family));
 }
 

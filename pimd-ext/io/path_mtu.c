@@ -127,7 +127,8 @@ struct path_mtu *path_mtu_open(const struct live_vrf *vrf, int fragmenter)
 	struct path_mtu *path;
 
 	if (fd < 0 || !socket_deafen(fd, AF_INET6) || !live_vrf_bind(vrf, fd) ||
-	    !socket_set(fd, IPPROTO_IPV6, IPV6_MTU_DISCOVER, IPV6_PMTUDISC_DO) ||
+	    !socket_set(fd, IPPROTO_IPV6, IPV6_MTU_DISCOVER,
+			IPV6_PMTUDISC_DO) ||
 	    !socket_set(fd, IPPROTO_IPV6, IPV6_RECVERR, 1)) {
 		socket_abandon(fd);
 		return NULL;

@@ -21,8 +21,8 @@ static void send_message(void *host, const struct link *link,
 	if (pim_socket_send(router->socket, link, packet))
 		return;
 	router_log_failure(router, "Cannot send a PIM %s from %s to %s",
-		    pim_type_name(type), addr_str(packet->source),
-		    link ? link->name : addr_str(packet->destination));
+			   pim_type_name(type), addr_str(packet->source),
+			   link ? link->name : addr_str(packet->destination));
 	if (link && type == PIM_HELLO)
 		port_find(router, link->name)->pim->counters.hellos_unsent++;
 }
@@ -87,8 +87,9 @@ static bool install(void *host, struct addr source, struct addr group,
 	debug_entry(router->pim, source, group, entry);
 	if (kernel_install(router->kernel, source, group, iif, oifs, count))
 		return true;
-	router_log_failure(router, "The kernel refuses (%s,%s), to be tried again",
-		    addr_str(source), addr_str(group));
+	router_log_failure(router,
+			   "The kernel refuses (%s,%s), to be tried again",
+			   addr_str(source), addr_str(group));
 	return false;
 }
 
@@ -98,8 +99,9 @@ static void remove_entry(void *host, struct addr source, struct addr group)
 
 	debug_entry(router->pim, source, group, NULL);
 	if (!kernel_remove(router->kernel, source, group))
-		router_log_failure(router, "Cannot remove (%s,%s) from the kernel",
-			    addr_str(source), addr_str(group));
+		router_log_failure(router,
+				   "Cannot remove (%s,%s) from the kernel",
+				   addr_str(source), addr_str(group));
 }
 
 static bool read_usage(void *host, struct addr source, struct addr group,
@@ -124,8 +126,8 @@ static void relay(void *host, const struct link *link, const uint8_t *data,
 
 	if (!pim_socket_relay(router->socket, link, data, length))
 		router_log_failure(router,
-			    "Cannot forward a packet of %zu bytes on %s",
-			    length, link->name);
+				   "Cannot forward a packet of %zu bytes on %s",
+				   length, link->name);
 }
 
 bool pim_host_report(void *context, const struct kernel_report *report)

@@ -285,7 +285,8 @@ static const char *attach(struct port *port)
 
 	if (fault)
 		return fault;
-	port->listener = join_routers_groups(router->family, port->link.ifindex);
+	port->listener = join_routers_groups(router->family,
+					     port->link.ifindex);
 	if (port->listener < 0) {
 		fault = descriptor_strerror(errno);
 		kernel_remove_vif(router->kernel, port->vif);

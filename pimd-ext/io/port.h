@@ -9,7 +9,7 @@
 const char *router_open(struct router *router);
 
 /* Logs why the last call failed, at a bounded rate. */
-#define router_log_failure(router, format, ...)                                       \
+#define router_log_failure(router, format, ...)                                \
 	do {                                                                   \
 		const char *cause = safe_strerror(errno);                      \
 		if (ratelimit_allows(&(router)->log_limit,                     \

@@ -334,13 +334,15 @@ void router_configure_pim(struct router *router,
 		if (!port)
 			continue;
 		port_configure_pim(port, &ports[i]);
-		discovery_configure(&port->discovery, ports[i].discovery_interval);
+		discovery_configure(&port->discovery,
+				    ports[i].discovery_interval);
 	}
 	frr_each (ports, &router->ports, port) {
 		if (port->has_pim_settings)
 			continue;
 		port_configure_pim(port, NULL);
-		discovery_configure(&port->discovery, DISCOVERY_DEFAULT_INTERVAL);
+		discovery_configure(&port->discovery,
+				    DISCOVERY_DEFAULT_INTERVAL);
 	}
 	ports_refresh(router);
 }

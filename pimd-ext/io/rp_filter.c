@@ -19,7 +19,8 @@ bool rp_filter_drops(const struct link *link, struct addr source)
 	if (fd < 0)
 		return false;
 	netlink_begin(&message, AF_INET, source, link->primary);
-	netlink_add(&message.header, RTA_IIF, &link->ifindex, sizeof(link->ifindex));
+	netlink_add(&message.header, RTA_IIF, &link->ifindex,
+		    sizeof(link->ifindex));
 	error = netlink_ask(fd, &message);
 	close(fd);
 	return error == EXDEV;

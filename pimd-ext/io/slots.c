@@ -10,7 +10,7 @@
 #define CLAIM_TIME SECONDS(120)
 
 #define claims_each(router, claim)                                             \
-	for (struct claim *(claim) = (router)->slots.claims;                   \
+	for (struct claim * (claim) = (router)->slots.claims;                  \
 	     (claim) < (router)->slots.claims + KERNEL_SLOTS; (claim)++)
 
 static bool stands(const struct claim *claim)

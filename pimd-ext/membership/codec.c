@@ -366,6 +366,7 @@ membership_encode_query(const struct membership_message *query,
 		wire_put(&out, query->body.at, query->body.left);
 	}
 	packet.length = out.length;
-	wire_patch16(&out, MEMBERSHIP_CHECKSUM_OFFSET, membership_checksum(family, &packet));
+	wire_patch16(&out, MEMBERSHIP_CHECKSUM_OFFSET,
+		     membership_checksum(family, &packet));
 	return packet;
 }

@@ -95,7 +95,8 @@ static inline bool membership_is_query(enum membership_kind kind)
 #define MEMBERSHIP_CHECKSUM_OFFSET 2
 
 /* Zero for a message whose checksum is right. */
-uint16_t membership_checksum(int family, const struct membership_packet *packet);
+uint16_t membership_checksum(int family,
+			     const struct membership_packet *packet);
 
 /* Finds the IGMP or ICMPv6 message in an IP packet. */
 enum membership_fault membership_unwrap(int family, const uint8_t *bytes,

@@ -62,8 +62,8 @@ static void send_message(const struct discovery *discovery,
 	wire_put8(&out, advertises ? discovery->interval / SECONDS(1) : 0);
 	wire_put16(&out, 0);
 	if (advertises)
-		put_query_settings(&out, discovery->ops->membership(
-						 discovery->owner));
+		put_query_settings(
+			&out, discovery->ops->membership(discovery->owner));
 	packet.length = out.length;
 	wire_patch16(&out, MEMBERSHIP_CHECKSUM_OFFSET,
 		     membership_checksum(family, &packet));

@@ -91,8 +91,9 @@ static void poll_traffic(struct pim_route *sg, msec_t now)
 }
 
 /*
- * Linux counts our own IPv4 packets whichever link they are sent on, and reports
- * none as a stray. So only a copy shows that the entry still takes them.
+ * Linux counts our own IPv4 packets whichever link they are sent on, and
+ * reports none as a stray. So only a copy shows that the entry still takes
+ * them.
  */
 msec_t pim_data_proof_due(const struct pim_route *sg)
 {

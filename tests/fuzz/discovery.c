@@ -69,15 +69,15 @@ static void take_step(struct world *world, struct wire_reader *in)
 {
 	switch (choose(in, 8)) {
 	case 0:
-		discovery_configure(&world->discovery,
-				    rarely(in, 4) ? 0
-						  : SECONDS(4 + choose(in, 177)));
+		discovery_configure(
+			&world->discovery,
+			rarely(in, 4) ? 0 : SECONDS(4 + choose(in, 177)));
 		break;
 	case 1:
 		world->link.up = !rarely(in, 4);
-		world->link.primary = rarely(in, 4)
-					      ? ADDR_ANY
-					      : pick(in, world->cast->neighbors);
+		world->link.primary =
+			rarely(in, 4) ? ADDR_ANY
+				      : pick(in, world->cast->neighbors);
 		discovery_link_changed(&world->discovery);
 		break;
 	case 2:
@@ -106,7 +106,8 @@ static void run(struct wire_reader script)
 	while (next_step(&script, &step)) {
 		take_step(&world, &step);
 		if (discovery->interval && link_is_usable(&world.link))
-			assert_at_most(timer_remaining(timers, &discovery->timer),
+			assert_at_most(timer_remaining(timers,
+						       &discovery->timer),
 				       discovery->interval * 41 / 40);
 		else
 			assert_false(timer_running(&discovery->timer));

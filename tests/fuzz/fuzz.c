@@ -19,9 +19,9 @@ int LLVMFuzzerInitialize(int *argc, char ***argv);
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length);
 
 static const struct fuzz_target *const targets[] = {
-	&pim_codec_target,  &pim_target,	&membership_codec_target,
-	&membership_target, &discovery_target, &msdp_codec_target, &msdp_target,
-	&channel_target,    &grpc_target,
+	&pim_codec_target,  &pim_target,       &membership_codec_target,
+	&membership_target, &discovery_target, &msdp_codec_target,
+	&msdp_target,	    &channel_target,   &grpc_target,
 };
 
 static const struct fuzz_target *target;

@@ -37,8 +37,8 @@ struct fuzz_target {
 };
 
 extern const struct fuzz_target pim_codec_target, pim_target,
-	membership_codec_target, membership_target, discovery_target, msdp_codec_target,
-	msdp_target, channel_target, grpc_target;
+	membership_codec_target, membership_target, discovery_target,
+	msdp_codec_target, msdp_target, channel_target, grpc_target;
 
 static inline unsigned int choose(struct wire_reader *in, unsigned int count)
 {
