@@ -80,7 +80,12 @@ static bool read_batch(struct inlet *inlet)
 
 static void read_messages(struct watch *watch)
 {
-	read_batch(container_of(watch, struct inlet, watch));
+	struct inlet *inlet = container_of(watch, struct inlet, watch);
+
+	/* A Register must not overtake the Prune that was sent before it. */
+	if (inlet == &inlet->socket->registers)
+		read_batch(&inlet->socket->control);
+	read_batch(inlet);
 }
 
 static uint32_t memory_info(int fd, size_t item)
