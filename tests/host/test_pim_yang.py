@@ -101,6 +101,7 @@ EVERYTHING = document(
             ":neighbor-policy": "F", ":neighbor-limit": 6,
             ":primary-address": "10.255.0.1",
             "bfd": {"enabled": True, "frr-mcast-pim:profile": "P"},
+            ":router-discovery": {"enabled": False, "interval": 30},
             ":boundary-policy": "B", ":outgoing-boundary-policy": "O"}),
         entry(6, {"hello-multiplier": 3, "hello-interval": "not-set",
                   "jp-multiplier": 7})],

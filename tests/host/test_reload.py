@@ -86,6 +86,8 @@ interface to-host
  ip pim hello 10 40
  no ip pim bsm
  ip multicast boundary oil p
+ ip multicast router-discovery-interval 30
+ no ipv6 multicast router-discovery
  ip igmp
  ip igmp version 2
  ip igmp query-interval 60
