@@ -48,6 +48,8 @@ static bool accept_register(struct pim_route *sg, uint8_t traffic_class,
 	/* If the link has brought this packet too, an entry will count it. */
 	if (pim_directly_connected(sg))
 		pim_evaluate(sg);
+	/* A Prune that came just before it holds already. */
+	pim_downstream_expire(sg, pim_now(pim));
 	pim_data_catch_up(sg);
 	arrives = pim_adopted_is_flowing(sg);
 	if (data && !arrives && pim_handover_registered(sg, data, inner))

@@ -101,7 +101,10 @@ static void run(struct wire_reader script)
 
 	virtual_clock_init(&world.clock);
 	world.link.primary = world.cast->neighbors[0];
-	*discovery = (struct discovery){ &world.link, timers, &ops, &world };
+	*discovery = (struct discovery){ .link = &world.link,
+					 .timers = timers,
+					 .ops = &ops,
+					 .owner = &world };
 	discovery_configure(discovery, DISCOVERY_DEFAULT_INTERVAL);
 	while (next_step(&script, &step)) {
 		take_step(&world, &step);

@@ -86,8 +86,6 @@ interface to-host
  ip pim hello 10 40
  no ip pim bsm
  ip multicast boundary oil p
- ip multicast router-discovery-interval 30
- no ipv6 multicast router-discovery
  ip igmp
  ip igmp version 2
  ip igmp query-interval 60
