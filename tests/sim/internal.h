@@ -100,6 +100,11 @@ void sim_host_input(struct sim_host *host, const struct sim_packet *packet);
 void sim_host_free(struct sim_host *host);
 
 /* traffic.c */
+/* Whether a boundary is to keep the flow from leaving by the port. */
+bool sim_port_bars(const struct sim_port *port, struct addr source,
+		   struct addr group);
+void sim_count_register(struct sim_router *router,
+			const struct pim_packet *packet);
 void sim_count_on_link(struct sim_port *port, const struct sim_packet *packet);
 void sim_count_at_host(struct sim_host *host, const struct sim_packet *packet);
 

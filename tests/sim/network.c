@@ -282,7 +282,7 @@ static void packet_arrives(struct sim_event *event)
 	struct sim_port *only = addressee(link, packet.ip.destination);
 
 	sim_link_port_each (link, port) {
-		if (port == event->port || !port->up ||
+		if (port == event->port || !port->up || port->deaf ||
 		    (only && port != only) || sim_link_loses(link))
 			continue;
 		if (port->router)
@@ -298,7 +298,7 @@ void sim_transmit(struct sim_port *port, const uint8_t *bytes, size_t length)
 	struct sim_link *link = port->link;
 
 	/* Unicast packets are taken to be fragmented and put together again. */
-	if (!port->up ||
+	if (!port->up || port->mute ||
 	    (length > link->mtu && addr_is_multicast(packet.ip.destination)))
 		return;
 	if (packet.ip.protocol == IPPROTO_UDP)

@@ -27,6 +27,8 @@ static void send_pim(void *host, const struct link *link,
 		return;
 	router->actions++;
 	sim_log_add(router, port ? port->link : NULL, packet);
+	if (!port)
+		sim_count_register(router, packet);
 	sim_send_ip(router, port, header, packet->bytes);
 }
 

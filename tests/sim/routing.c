@@ -266,6 +266,12 @@ void sim_route(struct sim_router *router, struct addr destination,
 	answer_later(router, destination);
 }
 
+void sim_routes_reset(struct sim_router *router)
+{
+	sim_static_routes_free(router);
+	sim_routes_changed(router->sim);
+}
+
 void sim_static_routes_free(struct sim_router *router)
 {
 	for (struct sim_static_route *route; (route = router->static_routes);
@@ -304,7 +310,8 @@ void sim_forward_unicast(struct sim_router *router, const uint8_t *bytes,
 			if (port->up &&
 			    link_has_address(&port->system, destination))
 				path.far = port;
-	if (!path.far || !path.far->router || sim_link_loses(path.far->link))
+	if (!path.far || !path.far->router || path.near->mute ||
+	    path.far->deaf || sim_link_loses(path.far->link))
 		return;
 
 	event = sim_later(router->sim, path.far->link->delay, unicast_arrives,

@@ -87,6 +87,9 @@ struct sim_port {
 	struct sim_router *router;
 	struct sim_host *host;
 	bool up;
+	/* Settings: it stays up, but packets pass one way only. */
+	bool deaf;
+	bool mute;
 
 	/* Routable; system.primary is the same for IPv4, else link-local. */
 	struct addr address;
@@ -100,8 +103,10 @@ struct sim_port {
 
 	struct pim_iface *iface;
 	struct membership_interface *members;
-	/* Data packets sent. */
+	/* Data packets sent; and those, or Registers, that its boundary denies.
+	 */
 	unsigned int data_count;
+	unsigned int leaks;
 };
 
 struct sim_router {
@@ -278,6 +283,9 @@ bool sim_router_is_idle(struct sim_router *router);
 void sim_route(struct sim_router *router, struct addr destination,
 	       struct sim_link *link, struct addr gateway, uint32_t preference,
 	       uint32_t metric);
+
+/* Undoes every sim_route(). */
+void sim_routes_reset(struct sim_router *router);
 
 /* Starts msdpd on both, as peers between their loopback addresses. IPv4. */
 void sim_msdp_peer(struct sim_router *a, struct sim_router *b);

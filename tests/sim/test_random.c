@@ -24,25 +24,6 @@
 /* Longer than any timer that refreshes state. */
 #define WATCH_TIME SECONDS(270)
 
-static void join(struct world *world)
-{
-	struct sim_host *host = any(world, world->hosts, world->host_count);
-	const struct sim_flow *flow = any_flow(world);
-
-	if (addr_is_default_ssm_group(flow->group) || chance(world, 20))
-		sim_join_source(host, flow->source, flow->group);
-	else
-		sim_set_filter(host, flow->group, true, &flow->source,
-			       chance(world, 20));
-}
-
-static void leave(struct world *world)
-{
-	struct sim_host *host = any(world, world->hosts, world->host_count);
-
-	sim_leave(host, any_flow(world)->group);
-}
-
 static void toggle_flow(struct world *world)
 {
 	struct sim_flow *flow = any_flow(world);
@@ -51,13 +32,6 @@ static void toggle_flow(struct world *world)
 		sim_flow_stop(flow);
 	else
 		sim_flow_start(flow, flow->interval);
-}
-
-static void change_cost(struct world *world)
-{
-	struct sim_link *link = any_link(world);
-
-	sim_link_set_cost(link, between(world, 1, 8));
 }
 
 static void flap_port(struct world *world)
@@ -106,33 +80,6 @@ static void toggle_pim(struct world *world)
 	sim_router_configure(port->router);
 }
 
-static void clear_routes(struct world *world)
-{
-	struct sim_router *router = any_router(world);
-
-	sim_trace(world->sim, 1, router->name, "clears its routes");
-	if (router->pim)
-		pim_clear_routes(router->pim);
-}
-
-static void change_dr_priority(struct world *world)
-{
-	struct sim_port *port = any_port(world);
-
-	port->pim_config.dr_priority = between(world, 0, 3);
-	sim_router_configure(port->router);
-}
-
-#define fault(world, ...)                                                      \
-	do {                                                                   \
-		if (!*(world)->fault) {                                        \
-			snprintf((world)->fault, sizeof((world)->fault),       \
-				 __VA_ARGS__);                                 \
-			if ((world)->sim->trace)                               \
-				sim_dump((world)->sim);                        \
-		}                                                              \
-	} while (0)
-
 /* Evaluating all routes again finds work only if an input failed to mark one.
  */
 static void check_up_to_date(struct world *world)
@@ -156,12 +103,31 @@ static void check_up_to_date(struct world *world)
 static void stir(struct world *world)
 {
 	static void (*const events[])(struct world * world) = {
-		join,	       join,	     join,
-		join,	       join,	     leave,
-		leave,	       toggle_flow,  toggle_flow,
-		change_cost,   change_cost,  flap_port,
-		change_loss,   restart,	     change_dr_priority,
-		world_move_rp, clear_routes, toggle_pim,
+		plot_join,
+		plot_join,
+		plot_join,
+		plot_join,
+		plot_join,
+		plot_join,
+		plot_leave,
+		plot_leave,
+		toggle_flow,
+		toggle_flow,
+		toggle_flow,
+		plot_change_cost,
+		plot_change_cost,
+		flap_port,
+		change_loss,
+		restart,
+		plot_change_dr_priority,
+		world_move_rp,
+		plot_clear_routes,
+		toggle_pim,
+		plot_misroute,
+		plot_make_one_way,
+		plot_set_boundary,
+		plot_deny_source,
+		plot_deny_neighbors,
 	};
 
 	for (int64_t n = between(world, 5, 50); n; n--) {
@@ -184,8 +150,7 @@ static void heal(struct world *world)
 			if (!port->up)
 				sim_port_set_up(port, true);
 	}
-	for (size_t i = 0; i < sim->router_count; i++)
-		sim_router_start(sim->routers[i]);
+	plot_repair(world);
 	for (size_t i = 0; i < sim->flow_count; i++)
 		sim_flow_start(sim->flows[i], sim->flows[i]->interval);
 	if (world->rp_kind == ELECTED_RPS)
@@ -213,13 +178,6 @@ static bool is_wanted(struct sim_link *link, const struct sim_flow *flow)
 						     flow->group))
 			return true;
 	return false;
-}
-
-static bool is_receiver(const struct sim_host *host,
-			const struct sim_flow *flow)
-{
-	return host != flow->host &&
-	       sim_host_wants(host, flow->source, flow->group);
 }
 
 static void check_flow(struct world *world, const struct sim_flow *flow)

@@ -47,6 +47,34 @@ flow_of(struct sim *sim, const struct sim_packet *packet, uint32_t *sequence)
 						      : NULL;
 }
 
+bool sim_port_bars(const struct sim_port *port, struct addr source,
+		   struct addr group)
+{
+	const struct pim_iface_config *config = &port->pim_config;
+
+	/* Unlike pimd's, such a port is unknown to the engine. */
+	if (!port->pim_enabled)
+		return false;
+	return !policy_permits_group(config->boundary, source, group) ||
+	       !policy_permits_group(config->boundary_out, source, group);
+}
+
+void sim_count_register(struct sim_router *router,
+			const struct pim_packet *packet)
+{
+	struct pim_message message;
+	const struct ip_header *inner = &message.registration.inner;
+	struct sim_path path;
+
+	if (pim_decode(router->sim->family, packet, &message) != PIM_OK ||
+	    message.type != PIM_REGISTER)
+		return;
+	sim_find_path(router, packet->destination, &path);
+	if (path.near && !path.route.local)
+		path.near->leaks += sim_port_bars(path.near, inner->source,
+						  inner->destination);
+}
+
 void sim_count_on_link(struct sim_port *port, const struct sim_packet *packet)
 {
 	struct sim_link *link = port->link;
@@ -58,6 +86,8 @@ void sim_count_on_link(struct sim_port *port, const struct sim_packet *packet)
 		  "data (%s,%s) #%u on %s", sim_name(sim, packet->ip.source),
 		  sim_name(sim, packet->ip.destination), sequence, link->name);
 	port->data_count++;
+	port->leaks += sim_port_bars(port, packet->ip.source,
+				     packet->ip.destination);
 	link->data_count++;
 	link->last_data = packet->ip;
 	if (flow && sequence >= flow->window_start &&

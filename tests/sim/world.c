@@ -194,5 +194,3 @@ void world_build(struct world *world)
 		share_rp(world);
 	world_move_rp(world);
 }
-
-/* A host joins a group, or one of its sources, or all but that one. */

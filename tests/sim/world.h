@@ -15,6 +15,11 @@ enum rp_kind {
 	ANYCAST_RPS
 };
 
+struct world_policy {
+	struct policy policy;
+	struct policy_rule rules[2];
+};
+
 struct world {
 	enum rp_kind rp_kind;
 	/* By router. */
@@ -35,6 +40,8 @@ struct world {
 	bool audited;
 	/* Every other candidate BSR also stands for a zone around G1. */
 	bool zoned;
+	/* Each denies one group, one flow's source, or every address. */
+	struct world_policy no_group[GROUPS], no_source[SIM_MAX_FLOWS], nobody;
 	char fault[160];
 };
 
@@ -78,5 +85,47 @@ void world_nominate(struct world *world, struct sim_router *router,
 		    bool wanted);
 void world_move_rp(struct world *world);
 void world_build(struct world *world);
+
+/* The first fault is kept. */
+#define fault(world, ...)                                                      \
+	do {                                                                   \
+		if (!*(world)->fault) {                                        \
+			snprintf((world)->fault, sizeof((world)->fault),       \
+				 __VA_ARGS__);                                 \
+			if ((world)->sim->trace)                               \
+				sim_dump((world)->sim);                        \
+		}                                                              \
+	} while (0)
+
+static inline bool is_receiver(const struct sim_host *host,
+			       const struct sim_flow *flow)
+{
+	return host != flow->host &&
+	       sim_host_wants(host, flow->source, flow->group);
+}
+
+/* plot.c: things that happen to a random part of the network. */
+void plot_join(struct world *world);
+void plot_leave(struct world *world);
+void plot_change_cost(struct world *world);
+void plot_change_dr_priority(struct world *world);
+void plot_clear_routes(struct world *world);
+/* These last until plot_repair(). */
+void plot_stop_daemons(struct world *world);
+void plot_disable_pim(struct world *world);
+void plot_misroute(struct world *world);
+void plot_make_one_way(struct world *world);
+void plot_set_boundary(struct world *world);
+void plot_deny_source(struct world *world);
+void plot_deny_neighbors(struct world *world);
+void plot_repair(struct world *world);
+
+/* oracle.c: whether the network, as it is, has a way to bring the flow. */
+bool world_owes(struct world *world, const struct sim_host *host,
+		const struct sim_flow *flow);
+/* Routers that share a link hear each other, and so can hold Asserts. */
+bool world_can_assert(struct world *world);
+/* No fault is left. */
+bool world_is_whole(struct world *world);
 
 #endif
