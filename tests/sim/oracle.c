@@ -117,6 +117,28 @@ static struct sim_router *registers_reach(struct sim_router *router,
 		       : NULL;
 }
 
+/*
+ * A router on the way to the source is not heard, but has the flow whenever
+ * another brings it to their link. Its tree would look sound, on and off.
+ */
+static bool tree_is_borrowed(struct sim_router *router,
+			     const struct sim_flow *flow)
+{
+	struct sim_path path;
+
+	sim_find_path(router, flow->source, &path);
+	for (size_t i = 0; i < path.route.next_hop_count; i++) {
+		struct sim_port *near = port_by(router, &path.next_hops[i]);
+		struct sim_port *far = port_at(near->link,
+					       path.next_hops[i].gateway);
+
+		if (far && far->router &&
+		    (near->mute || tree_is_borrowed(far->router, flow)))
+			return true;
+	}
+	return false;
+}
+
 static bool names_source(const struct sim_host *host,
 			 const struct sim_flow *flow)
 {
@@ -153,7 +175,8 @@ bool world_owes(struct world *world, const struct sim_host *host,
 		return has_tree(last->router, flow->source, flow);
 	return first && can_take(first, flow) &&
 	       registers_reach(first->router, rp, flow) &&
-	       has_tree(last->router, rp, flow);
+	       has_tree(last->router, rp, flow) &&
+	       !tree_is_borrowed(last->router, flow);
 }
 
 bool world_can_assert(struct world *world)

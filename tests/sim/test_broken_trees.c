@@ -226,6 +226,37 @@ static void last_hop_with_the_subnet_but_not_the_data(struct sim *sim)
 	twin_subnet_delivers(sim, false);
 }
 
+/*
+ *   source - first - rp - last
+ *                    |     |
+ *                    +-lan-+- receiver
+ *
+ * The RP's route to the source leads onto the LAN, to nobody.
+ */
+static void echo_does_not_pass_for_the_source_tree(struct sim *sim)
+{
+	struct sim_router *first = sim_router(sim, "first");
+	struct sim_router *rp = sim_router(sim, "rp");
+	struct sim_router *last = sim_router(sim, "last");
+	struct sim_link *lan = sim_connect(rp, last);
+	struct sim_host *receiver = sim_host(lan, "receiver");
+	struct sim_flow *flow = sim_flow(sim_host(sim_stub(first), "source"),
+					 sim_group(sim, 1));
+
+	sim_connect(first, rp);
+	sim_link_set_cost(sim_connect(rp, last), 1);
+	sim_route(rp, flow->source, lan, receiver->address, 1, 1);
+	first->config.register_source = first->address;
+	last->config.spt_never = true;
+	sim_set_rp(sim, rp->address);
+	sim_run(sim, SECONDS(2));
+	sim_join(receiver, flow->group);
+	sim_run(sim, SECONDS(1));
+	sim_flow_start(flow, INTERVAL);
+	sim_measure(sim, SECONDS(400));
+	assert_delivered(receiver, flow);
+}
+
 /* The RP gets each first packet twice: on the link, and in a Register. */
 static void rp_beside_the_dr_doubles_nothing(struct sim *sim)
 {
@@ -269,6 +300,7 @@ int main(void)
 		SIM_TEST(broken_source_tree_leaves_the_shared_one_alone),
 		SIM_TEST(rp_with_the_subnet_but_not_the_data),
 		SIM_TEST(last_hop_with_the_subnet_but_not_the_data),
+		SIM_TEST(echo_does_not_pass_for_the_source_tree),
 		SIM_TEST(rp_beside_the_dr_doubles_nothing),
 	};
 

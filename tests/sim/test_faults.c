@@ -16,33 +16,38 @@
 #define SETTLE_TIME SECONDS(500)
 #define WATCH_TIME SECONDS(200)
 
-/* A Join overrides a Prune, or Linux reports a doubled packet, within this. */
+/* A Join overrides a Prune within this. */
 #define MOMENT SECONDS(4)
+/* Linux reports a packet on the wrong interface only every 3 seconds. */
+#define TWO_REPORTS SECONDS(7)
 /* An RP without the source's tree waits for the next Null-Register. */
 #define SUPPRESSION SECONDS(95)
 /* Nothing tells a last hop that its source tree is cut further up. */
 #define KEEPALIVE SECONDS(215)
 #define HELLO_HOLDTIME SECONDS(105)
+#define HELLO_PERIOD SECONDS(30)
 
 struct change {
 	const char *name;
 	void (*apply)(struct world *world);
 	/* How much of a flow that is owed before and after may be lost. */
 	msec_t most_lost;
+	bool moves_flows;
 };
 
-#define CHANGE(name, most_lost)                                                \
+#define CHANGE(event, ...)                                                     \
 	{                                                                      \
-#name, plot_##name, most_lost                                  \
+		.name = #event, .apply = plot_##event,                         \
+		.most_lost = __VA_ARGS__                                       \
 	}
 
 static const struct change changes[] = {
 	CHANGE(join, 0),
-	CHANGE(change_dr_priority, 0),
+	CHANGE(change_dr_priority, 0, .moves_flows = true),
 	CHANGE(deny_source, 0),
-	CHANGE(leave, MOMENT),
-	CHANGE(change_cost, MOMENT),
-	CHANGE(clear_routes, MOMENT),
+	CHANGE(leave, MOMENT, .moves_flows = true),
+	CHANGE(change_cost, MOMENT, .moves_flows = true),
+	CHANGE(clear_routes, MOMENT, .moves_flows = true),
 	CHANGE(repair, MOMENT),
 	CHANGE(stop_daemons, KEEPALIVE + SUPPRESSION),
 	CHANGE(disable_pim, KEEPALIVE + SUPPRESSION),
@@ -109,14 +114,16 @@ static void undergo(struct world *world, const struct change *change)
 	struct debts debts = debts_of(world);
 	bool whole = world_is_whole(world);
 	msec_t most_lost = change->most_lost;
+	msec_t most_doubled = TWO_REPORTS +
+			      (world_can_assert(world) ? 0 : HELLO_PERIOD);
 
 	sim_trace(world->sim, 1, "plot", "%s", change->name);
 	/* Moving a flow may be what brings it to an earlier fault. */
-	if (!whole && change->apply != plot_repair)
+	if (!whole && change->moves_flows)
 		most_lost = MAX(most_lost, KEEPALIVE + SUPPRESSION);
 	change->apply(world);
 	sim_measure(world->sim, SETTLE_TIME);
-	judge(world, &debts, most_lost, MOMENT, change->name);
+	judge(world, &debts, most_lost, most_doubled, change->name);
 
 	debts = debts_of(world);
 	sim_trace(world->sim, 1, "plot", "watching");
