@@ -117,8 +117,8 @@ struct pim_config {
 	const struct policy *register_accept;
 
 	/*
-	 * (*,G) and (S,G) routes together. Local members and MSDP have limits
-	 * of their own and are never refused here.
+	 * (*,G) and (S,G) routes together. Local members are held to it by
+	 * the membership engine, and MSDP has limits of its own.
 	 */
 	uint32_t max_routes;
 	/* Flows that arrive unasked and are only held back in the kernel. */

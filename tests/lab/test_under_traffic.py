@@ -115,6 +115,20 @@ def test_no_register_crosses_a_boundary(net, new_group, family):
     wait_for_delivery(sender, receiver)
 
 
+def test_boundary_holds_on_an_uplink_without_pim(net, group):
+    high = net["high"]
+    uplink = Capture(net["rp"][high])
+    with broken(high, "interface to-rp", "no ip pim"), \
+            broken(high, "interface to-rp", "ip multicast boundary NONE"):
+        sender = Sender(net["near"], group)
+        expect(high, "denied", group, sender.source, saying="Registers")
+        sender.next_packets()
+        assert not wire.registers(uplink, group)
+    high.tune("interface to-rp", "ip pim hello 1 30")
+    wait_for("a Register", lambda: wire.registers(uplink, group))
+    net.wait_for_neighbors()
+
+
 def test_rp_follows_its_accept_list_and_survives_clearing(net, new_group):
     rp, running = net["rp"], streams(net, new_group, "near", "far")
     with in_both_families(rp, "{ip} pim register-accept-list NONE"):
