@@ -14,65 +14,40 @@ import re
 import sys
 from pathlib import Path
 
-# Daemons validate a file at its end.  FRR's vtysh would ignore a refusal then,
-# and would not tell the remaining daemons that the file had ended.
-END_OF_FILE = """
-bool vtysh_end_file(void)
+# For vtysh/clients.h.
+CLIENTS = """
+const int clients_pimd = VTYSH_PIMD, clients_msdpd = VTYSH_MSDPD;
+const int clients_all = VTYSH_ALL;
+bool one_client_chosen;
+
+bool client_describe(struct client *client)
+{
+\tif (client->index >= array_size(vtysh_client))
+\t\treturn false;
+\tclient->name = vtysh_client[client->index].name;
+\tclient->bit = vtysh_client[client->index].flag;
+\tclient->connected = vtysh_client[client->index].fd >= 0;
+\treturn true;
+}
+
+int client_run(const struct client *client, const char *command,
+\t       void (*hear)(void *, const char *))
 {
 \tFILE *output = vty->of;
-\tbool accepted = true;
+\tint status;
 
-\tvty->of = NULL;
-\tfor (size_t i = 0; i < array_size(vtysh_client); i++)
-\t\tif ((vtysh_client[i].flag & (VTYSH_ALL)) &&
-\t\t    vtysh_client_run_all(&vtysh_client[i], "XFRR_end_configuration",
-\t\t\t\t\t 0, place_report, NULL))
-\t\t\taccepted = false;
+\tif (hear)
+\t\tvty->of = NULL;
+\tstatus = vtysh_client_run_all(&vtysh_client[client->index], command, 0,
+\t\t\t\t      hear, NULL);
 \tvty->of = output;
-\tplaces_forget();
-\treturn accepted;
+\treturn status;
 }
-"""
 
-# FRR's vtysh passes over the lines of an absent daemon in silence.  Those of
-# MSDP were pimd's, so nobody would think of starting another.
-ABSENT_MSDPD = r"""
-/* With -d, the other daemons are left out on purpose. */
-static bool one_daemon_chosen;
-
-static void warn_of_absent_msdpd(int daemons, int line)
+int client_type(const char *line)
 {
-\tstatic bool warned;
-\tint connected = 0;
-
-\tfor (size_t i = 0; i < array_size(vtysh_client); i++)
-\t\tif (vtysh_client[i].fd >= 0)
-\t\t\tconnected |= vtysh_client[i].flag;
-\t/* A dry run connects to none. */
-\tif (warned || one_daemon_chosen || daemons != VTYSH_MSDPD || !connected ||
-\t    connected & daemons)
-\t\treturn;
-\twarned = true;
-\tfprintf(stderr, "line %d: %% Not connected to msdpd, so no MSDP line "
-\t\t"takes effect; start msdpd\\n", line);
+\treturn vtysh_execute_no_pager(line);
 }
-
-"""
-
-# A daemon of FRR's would not know these commands, and may say so unheard.
-RELOAD = r"""
-static void tell_of_reload(const char *command)
-{
-\tFILE *output = vty->of;
-
-\tvty->of = NULL;
-\tfor (size_t i = 0; i < array_size(vtysh_client); i++)
-\t\tif (vtysh_client[i].flag & (VTYSH_PIMD | VTYSH_MSDPD))
-\t\t\tvtysh_client_run_all(&vtysh_client[i], command, 0,
-\t\t\t\t\t     reload_report, NULL);
-\tvty->of = output;
-}
-
 """
 
 # FRR's vtysh empties frr.conf first, and tells only of the last daemon's file.
@@ -156,26 +131,18 @@ def daemon_names(text: str) -> str:
                   r"\g<0>For the msdpd daemon\\n")
 
 
-def marking(text: str) -> str:
-    """vtysh.c: `vtysh -m` has our daemons respell their lines of a file."""
-    start = r"(^int vtysh_mark_file\((?s:.*?))"
-    text = change(text, start + r"(?=\twhile \(config_line)",
-                  r"\1\tif (confp != stdin)\n"
-                  r"\t\trespell_begin(vtydir, VTYSH_PIMD, VTYSH_MSDPD);\n")
-    text = change(text, start + r"case CMD_SUCCESS_DAEMON: \{",
-                  r"\g<0> if (respell_take(vty, cmd->daemon)) break;")
-    return change(text, start + r'vty_out\(vty, "\\nend\\n"\);',
-                  r"\g<0> respell_end(vty);")
+def including(text: str, *headers: str) -> str:
+    return change(text, r"^#include <zebra.h>$", r"\g<0>" + "".join(
+        rf'\n#include "{header}.h"' for header in headers))
 
 
 def reloading(text: str) -> str:
     """vtysh.c: our daemons learn which sessions are frr-reload.py's."""
-    text = change(text, r"^static void vtysh_client_config\(",
-                  RELOAD + r"\g<0>")
     text = change(text, r"^DEFUNSH\(\w+, vtysh_config_terminal,[^{]*\{",
-                  r"\g<0> if (run_by_reload()) tell_of_reload(RELOAD_JOIN);")
-    return change(text, r"^DEFUN \(vtysh_write_terminal,[^{]*\{",
-                  r"\g<0> if (run_by_reload()) tell_of_reload(RELOAD_COMMIT);")
+                  r"\g<0> reload_join();")
+    return change(
+        text, r"^DEFUN \(vtysh_write_terminal,[^{]*\{",
+        r"\g<0> if (!reload_commit()) return CMD_WARNING_CONFIG_FAILED;")
 
 
 def saving(text: str) -> str:
@@ -190,31 +157,38 @@ def saving(text: str) -> str:
         r"\1\tret = write_each_file(line);")
 
 
-def discreet(text: str) -> str:
-    """vtysh.c: a complaint about a line does not repeat its password."""
-    return change(text, r'("(?:line %d|%%)[^;]*,\s+)(vty->buf|line)\);',
-                  r"\1line_without_secret(\2));")
+def complaining(text: str) -> str:
+    """vtysh.c: a complaint names its cause, and repeats no password."""
+    text = change(text, r'("%%[^;]*,\s+)line\);',
+                  r"\1line_without_secret(line));")
+    return change(
+        text, r'vty_out\(vty, "%% Unknown command: .*',
+        r"\g<0> if (grammar_hint(vty->node, line))"
+        r' vty_out(vty, "%% %s\\n", grammar_hint(vty->node, line));')
 
 
 def clients(text: str) -> str:
-    """vtysh.c: the daemons that vtysh connects to, and reading files."""
+    """vtysh.c: the daemons that vtysh connects to, and what it tells them."""
     text = change(text, r'^\t\{\.name = "pimd",.*$',
                   r'\g<0>\n\t{.name = "msdpd", .flag = VTYSH_MSDPD},')
-    text = change(text, r"^#include <zebra.h>$",
-                  r'\g<0>\n#include "lib/mgmt/lines.h"'
-                  r'\n#include "vtysh/places.h"\n#include "vtysh/reload.h"'
-                  r'\n#include "vtysh/respell.h"\n#include "vtysh/save.h"'
-                  r'\n#include "vtysh/shared_lists.h"')
-    text = change(text, r"\bfgets(?=\(vty->buf, VTY_BUFSIZ,)", "config_line")
-    text = change(
-        text,
-        r"^int vtysh_config_from_file\((?s:.*?)case CMD_SUCCESS_DAEMON: \{",
-        ABSENT_MSDPD + r"\g<0> warn_of_absent_msdpd(cmd->daemon, lineno);"
-        r" if (cmd->daemon & (VTYSH_PIMD | VTYSH_MSDPD))"
-        r" place_note(vty, lineno);")
+    text = including(text, "lib/mgmt/grammar", "lib/mgmt/lines",
+                     "vtysh/clients", "vtysh/piped", "vtysh/reload",
+                     "vtysh/save", "vtysh/shared_lists")
     text = change(text, r"^int vtysh_connect_all\(.*\n\{",
-                  r"\g<0> one_daemon_chosen = daemon_name;")
-    return discreet(saving(reloading(marking(text)))) + END_OF_FILE
+                  r"\g<0> one_client_chosen = daemon_name;")
+    text = change(text, r"(^static int vtysh_exit\((?s:.*?))exit\(0\)",
+                  r"\1exit(piped_status())")
+    return complaining(saving(reloading(text))) + CLIENTS
+
+
+def program(text: str) -> str:
+    """vtysh_main.c: marking a file, and reading standard input."""
+    text = including(text, "vtysh/file", "vtysh/piped")
+    text = change(text, r"vtysh_mark_file\(inputfile\)",
+                  "file_mark(inputfile, vtydir)")
+    text = change(text, r"vtysh_execute\(line_read\)",
+                  r"if (!piped_take(vty, line_read)) \g<0>")
+    return change(text, r"exit\(0\);\n\}\n\Z", r"exit(piped_status());\n}\n")
 
 
 def configuration(text: str) -> str:
@@ -230,11 +204,10 @@ def configuration(text: str) -> str:
     text = change(text, r'\(strncmp\(line, "access-list",',
                   r'(strncmp(line, "acl ", 4) == 0 || strncmp(line, '
                   r'"access-list",')
-    return change(
-        text, r'if \(!dry_run\)\s+vtysh_\w+\("XFRR_end_configuration"\);',
-        r"extern bool vtysh_end_file(void);\n"
-        r"\tif (!dry_run && !vtysh_end_file())\n"
-        r"\t\tret = CMD_WARNING_CONFIG_FAILED;")
+    text = change(text, r'if \(!dry_run\)\s+\w+\("XFRR_end_configuration"\);',
+                  "")
+    return change(including(text, "vtysh/file"), r"vtysh_config_from_file\b",
+                  "(dry_run ? file_check : file_load)")
 
 
 def commands(text: str) -> str:
@@ -263,6 +236,7 @@ CHANGES = {
     "vtysh.h": daemon_sets,
     "vtysh_daemons.h": daemon_names,
     "vtysh.c": clients,
+    "vtysh_main.c": program,
     "vtysh_config.c": configuration,
     "vtysh_cmd.c": commands,
 }

@@ -10,31 +10,35 @@
 
 static struct place {
 	struct place *next;
-	int number;
+	unsigned int number;
 	/* As a daemon would quote the line. */
 	char *quote;
 } * places, **tail = &places;
 
-const char *place_block(const struct vty *vty)
+/* As "interface NAME" or "vrf NAME", or else NULL. */
+static const char *block_of(const struct vty *vty,
+			    const struct cmd_element *command)
 {
 	static char block[sizeof("interface ") + 255];
-	char keyword[sizeof("interface")];
 	char name[256];
 
 	if (vty->node == INTERFACE_NODE || vty->node == VRF_NODE)
 		return block;
-	if (sscanf(vty->buf, "%9s %255s", keyword, name) == 2 &&
-	    (strmatch(keyword, "interface") || strmatch(keyword, "vrf")))
-		snprintfrr(block, sizeof(block), "%s %s", keyword, name);
+	/* The line may have its keyword in a short form. */
+	if (command->func && sscanf(vty->buf, "%*s %255s", name) == 1)
+		snprintfrr(block, sizeof(block), "%.*s %s",
+			   (int)strcspn(command->string, " "), command->string,
+			   name);
 	return NULL;
 }
 
-void place_note(const struct vty *vty, int number)
+void place_note(const struct vty *vty, const struct cmd_element *command,
+		unsigned int number)
 {
 	struct place *place = XCALLOC(MTYPE_TMP, sizeof(*place));
 
 	place->number = number;
-	place->quote = line_quote(vty->buf, place_block(vty));
+	place->quote = line_quote(vty->buf, block_of(vty, command));
 	*tail = place;
 	tail = &place->next;
 }
@@ -57,7 +61,7 @@ void place_report(void *unused, const char *reply)
 	for (const struct place *place = places; place; place = place->next) {
 		if (!is_about(reply, place))
 			continue;
-		fprintf(stderr, "%s %d", found ? " or" : "line", place->number);
+		fprintf(stderr, "%s %u", found ? " or" : "line", place->number);
 		found = true;
 	}
 	fprintf(stderr, "%s%s\n", found ? ": " : "", reply);

@@ -6,16 +6,12 @@
 #ifndef MCAST_VTYSH_PLACES_H
 #define MCAST_VTYSH_PLACES_H
 
+struct cmd_element;
 struct vty;
 
-/*
- * For each line that goes to a daemon, in vty->buf. Returns the block that it
- * is in, as "interface NAME" or "vrf NAME", or else NULL.
- */
-const char *place_block(const struct vty *vty);
-
-/* Instead of place_block(), for a file that is being loaded. */
-void place_note(const struct vty *vty, int number);
+/* For each line that goes to one of our daemons, in vty->buf. */
+void place_note(const struct vty *vty, const struct cmd_element *command,
+		unsigned int number);
 /* Prints a line of a daemon's reply to the end of the file. */
 void place_report(void *unused, const char *reply);
 void places_forget(void);

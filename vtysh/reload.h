@@ -3,20 +3,28 @@
  * frr-reload.py runs vtysh once for each line that it undoes, and then for a
  * file of new lines. Our daemons commit all that together, so they must tell
  * those sessions from an operator's. The script gives no sign but its name.
+ * Under any other parent, these do nothing.
  */
 #ifndef MCAST_VTYSH_RELOAD_H
 #define MCAST_VTYSH_RELOAD_H
 
 #include <stdbool.h>
 
-/* On entering configuration mode. */
-#define RELOAD_JOIN "do XMCAST_reload join"
-/* When the script reads the configuration, as there may have been no file. */
-#define RELOAD_COMMIT "do XMCAST_reload commit"
+enum reload_kind {
+	RELOAD_NONE,
+	/* With --daemon, the file says nothing of the others. */
+	RELOAD_OF_ONE,
+	RELOAD_OF_ALL,
+};
 
-/* Whether our parent is the script. */
-bool run_by_reload(void);
-/* For each line of a daemon's reply to those commands. */
-void reload_report(void *unused, const char *reply);
+enum reload_kind reload_kind(void);
+
+/* On entering configuration mode. */
+void reload_join(void);
+/*
+ * After a file, and when the script reads the configuration, as there may have
+ * been none. Both daemons commit, or neither. A refusal is returned once.
+ */
+bool reload_commit(void);
 
 #endif

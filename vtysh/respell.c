@@ -3,10 +3,9 @@
 
 #include <sys/un.h>
 
-#include <lib/buffer.h>
-#include <lib/command.h>
-
-#include "vtysh/places.h"
+#include "vtysh/clients.h"
+#include "vtysh/file.h"
+#include "vtysh/reload.h"
 #include "vtysh/respell.h"
 
 /* A reply ends with three zero bytes and the command's status. */
@@ -14,40 +13,52 @@
 
 static struct daemon {
 	const char *name;
-	int bit;
+	const int *bit;
 	/* NULL if it is not running. Its lines then stay as they are. */
 	FILE *replies;
-	/* The lines that it took, in case that it does not give them back. */
-	struct buffer *originals;
-} daemons[] = { { .name = "pimd" }, { .name = "msdpd" } };
+} daemons[] = { { .name = "pimd", .bit = &clients_pimd },
+		{ .name = "msdpd", .bit = &clients_msdpd } };
 
 #define each_running(daemon)                                                   \
 	for (struct daemon * (daemon) = daemons;                               \
 	     (daemon) < daemons + array_size(daemons); (daemon)++)             \
 		if ((daemon)->replies)
 
-/* Adds what the daemon prints to any @output. */
-static bool ask(const struct daemon *daemon, const char *command,
-		struct buffer *output)
+/* Of a reply, the complaints go to standard error and the rest to output. */
+static void print_reply(char *reply)
+{
+	for (char *line; (line = strsep(&reply, "\n")) && (reply || *line);) {
+		bool complains = *line == '%' ||
+				 !strncmp(line, "line ", strlen("line "));
+
+		fprintf(complains ? stderr : stdout, "%s\n", line);
+	}
+}
+
+/* Returns the command's status, or EOF if the daemon has gone. */
+static int ask(const struct daemon *daemon, const char *command, bool aloud)
 {
 	ssize_t size = (ssize_t)strlen(command) + 1;
-	int byte;
+	char *reply = NULL;
+	size_t room = 0;
+	int status = EOF;
 
-	if (send(fileno(daemon->replies), command, size, MSG_NOSIGNAL) != size)
-		return false;
-	while ((byte = getc(daemon->replies)) > 0)
-		if (output)
-			buffer_putc(output, byte);
-	for (int i = 1; i < TRAILER_SIZE; i++)
-		byte = getc(daemon->replies);
-	return byte == CMD_SUCCESS;
+	if (send(fileno(daemon->replies), command, size, MSG_NOSIGNAL) ==
+		    size &&
+	    getdelim(&reply, &room, '\0', daemon->replies) > 0)
+		for (int i = 1; i < TRAILER_SIZE; i++)
+			status = getc(daemon->replies);
+	/* The complaint of an unknown command would repeat any secret. */
+	if (aloud && status != EOF && status != CMD_ERR_NO_MATCH)
+		print_reply(reply);
+	free(reply);
+	return status;
 }
 
 static void hang_up(struct daemon *daemon)
 {
 	fclose(daemon->replies);
 	daemon->replies = NULL;
-	buffer_free(daemon->originals);
 }
 
 static void dial(struct daemon *daemon, const char *folder)
@@ -65,68 +76,84 @@ static void dial(struct daemon *daemon, const char *folder)
 		close(fd);
 		return;
 	}
-	daemon->originals = buffer_new(0);
-	if (!ask(daemon, "enable", NULL) ||
-	    !ask(daemon, "XMCAST_draft begin", NULL))
+	if (ask(daemon, "enable", false) != CMD_SUCCESS ||
+	    ask(daemon, "XMCAST_draft open", false) != CMD_SUCCESS)
 		hang_up(daemon);
 }
 
-void respell_begin(const char *socket_folder, int pimd, int msdpd)
+void respell_begin(const char *socket_folder)
 {
-	daemons[0].bit = pimd;
-	daemons[1].bit = msdpd;
 	for (size_t i = 0; i < array_size(daemons); i++)
 		dial(&daemons[i], socket_folder);
 }
 
-static void keep(struct buffer *originals, const char *block, const char *line)
+/* A key chain's lines, even msdpd's own, stay among those of FRR's daemons. */
+static bool is_own(const struct cmd_element *command, enum node_type node)
 {
-	if (block) {
-		buffer_putstr(originals, block);
-		buffer_putstr(originals, "\n");
-	}
-	buffer_putstr(originals, line);
-	buffer_putstr(originals, "end\n");
+	return !(command->daemon & ~CLIENTS_OURS) &&
+	       (node == CONFIG_NODE || node == VRF_NODE ||
+		node == INTERFACE_NODE);
 }
 
-bool respell_take(const struct vty *vty, int wanted)
+static int try_line(const struct daemon *daemon, const struct reader *reader,
+		    bool own)
 {
-	const char *block = place_block(vty);
-	char command[VTY_BUFSIZ - 1];
-	bool taken = false, refused = false;
+	const struct vty *vty = reader->vty;
+	char request[VTY_BUFSIZ - 1];
+	int status = CMD_ERR_NO_MATCH;
 
-	if ((!block && vty->node != CONFIG_NODE) ||
-	    (wanted & ~(daemons[0].bit | daemons[1].bit)) ||
-	    snprintfrr(command, sizeof(command), "XMCAST_draft %s %s",
-		       block ? block : "top",
-		       vty->buf) >= (ssize_t)sizeof(command))
-		return false;
+	if (snprintfrr(request, sizeof(request), "XMCAST_draft %s %u %zu %s",
+		       own ? "own" : "shared", reader->number,
+		       reader_depth(vty->node),
+		       vty->buf) < (ssize_t)sizeof(request))
+		status = ask(daemon, request, true);
+	if (status != CMD_ERR_NO_MATCH)
+		return status;
+	/* Only a remark or a description of FRR's can be that long. */
+	if (!own)
+		return CMD_WARNING;
+	fprintf(stderr, "line %u: %% The line is too long\n", reader->number);
+	return CMD_WARNING_CONFIG_FAILED;
+}
+
+enum respell_verdict respell_take(const struct reader *reader,
+				  const struct cmd_element *command)
+{
+	enum respell_verdict verdict = RESPELL_KEEP;
 
 	each_running (daemon) {
-		if (!(daemon->bit & wanted))
+		bool own;
+		int status;
+
+		if (!file_command_concerns(command, *daemon->bit))
 			continue;
-		if (ask(daemon, command, NULL)) {
-			keep(daemon->originals, block, vty->buf);
-			taken = true;
-		} else {
-			refused = true;
-		}
+		own = is_own(command, reader->vty->node);
+		status = try_line(daemon, reader, own);
+		if (status != CMD_SUCCESS && status != CMD_WARNING)
+			return RESPELL_REFUSED;
+		if (status == CMD_SUCCESS && own)
+			verdict = RESPELL_TAKEN;
 	}
-	/* The reload must meet a refusal, even if it is only one daemon's. */
-	return taken && !refused;
+	return verdict;
 }
 
-void respell_end(struct vty *vty)
+bool respell_end(void)
 {
-	each_running (daemon) {
-		struct buffer *respelt = buffer_new(0);
-		bool answered = ask(daemon, "XMCAST_draft end", respelt);
-		char *text = buffer_getstr(answered ? respelt
-						    : daemon->originals);
+	enum reload_kind kind = reload_kind();
+	char request[64] = "XMCAST_draft close";
+	bool accepted = true;
 
-		vty_out(vty, "%s", text);
-		XFREE(MTYPE_TMP, text);
-		buffer_free(respelt);
+	if (kind != RELOAD_NONE)
+		snprintf(request, sizeof(request), "XMCAST_draft close %d%s",
+			 getppid(), kind == RELOAD_OF_ALL ? " goal" : "");
+	each_running (daemon) {
+		int status = ask(daemon, request, true);
+
+		if (status == EOF)
+			fprintf(stderr, "%% %s no longer answers\n",
+				daemon->name);
+		accepted &= status == CMD_SUCCESS;
 		hang_up(daemon);
 	}
+	return accepted;
 }

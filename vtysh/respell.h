@@ -1,22 +1,27 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * `vtysh -m` prepares a file for frr-reload.py, which compares it with the
- * running configuration as text. The lines that are only for our daemons are
- * replaced by what those would print, so that no other spelling, no default
- * value and no line that implies another counts as a difference.
+ * The running daemons of ours try a file that is being marked for
+ * frr-reload.py; see lib/mgmt/draft.c. The script compares text, so the lines
+ * that are only for them are replaced by what they would print. Then no other
+ * spelling, no default value and no line that implies another is a difference.
  */
 #ifndef MCAST_VTYSH_RESPELL_H
 #define MCAST_VTYSH_RESPELL_H
 
-#include <stdbool.h>
+#include "lib/mgmt/reader.h"
 
-struct vty;
+enum respell_verdict {
+	RESPELL_KEEP,
+	/* respell_end() prints what stands for the line. */
+	RESPELL_TAKEN,
+	RESPELL_REFUSED,
+};
 
-/* @pimd and @msdpd are their bits in a command's set of daemons. */
-void respell_begin(const char *socket_folder, int pimd, int msdpd);
-/* For each line, in vty->buf. If it is taken, the caller must not print it. */
-bool respell_take(const struct vty *vty, int daemons);
-/* Prints what stands for the lines that were taken. */
-void respell_end(struct vty *vty);
+void respell_begin(const char *socket_folder);
+/* For each line, in vty->buf. */
+enum respell_verdict respell_take(const struct reader *reader,
+				  const struct cmd_element *command);
+/* Returns whether the daemons accept the lines as a whole. */
+bool respell_end(void);
 
 #endif

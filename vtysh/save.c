@@ -26,7 +26,7 @@ static bool file_has_line(const char *path, const char *pattern)
 	if (!file)
 		return false;
 	if (!regcomp(&regex, pattern, REG_EXTENDED | REG_NOSUB)) {
-		while (!found && config_line(line, sizeof(line), file))
+		while (!found && config_line(line, file))
 			found = !regexec(&regex, line, 0, NULL, 0);
 		regfree(&regex);
 	}

@@ -128,8 +128,9 @@ static void read_configuration(void)
 	bool whole;
 
 	if (!file && path && info.dryrun)
-		daemon_fail("cannot read %s as user %s: %s", path,
-			    daemon_privs.user, safe_strerror(errno));
+		daemon_fail("cannot read %s%s%s: %s", path,
+			    daemon_privs.user ? " as user " : "",
+			    daemon_privs.user ?: "", safe_strerror(errno));
 	if (!file)
 		return;
 
@@ -194,7 +195,7 @@ void daemon_main(const struct daemon *daemon, int argc, char **argv)
 	self = daemon;
 	describe(daemon);
 	read_options(argc, argv);
-	privileges_check();
+	privileges_check(info.dryrun);
 	info.limit_fds = descriptors_init(info.limit_fds);
 
 	loop_init(frr_init());

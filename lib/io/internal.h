@@ -80,6 +80,6 @@ unsigned int descriptors_init(unsigned int wanted);
 /* privileges.c */
 
 /* Fails with the remedy where libfrr would name a failed system call. */
-void privileges_check(void);
+void privileges_check(bool dry_run);
 
 #endif

@@ -62,10 +62,17 @@ static void check_capabilities(bool changing_user)
 			    missing);
 }
 
-void privileges_check(void)
+void privileges_check(bool dry_run)
 {
 	const struct passwd *user = getpwnam(daemon_privs.user);
 
+	/* Anyone may check a file. Root still reads it as the daemon would. */
+	if (dry_run)
+		daemon_privs.cap_num_p = 0;
+	if (dry_run && geteuid() != 0) {
+		daemon_privs.user = daemon_privs.group = NULL;
+		return;
+	}
 	if (!user)
 		daemon_fail(
 			"there is no user %s; install the package frr, or name another with --user",

@@ -7,11 +7,6 @@
  * Leaving configuration mode does not end a file, as vtysh leaves and returns
  * after each block. And libfrr does not tell when a session closes, so one is
  * known here by its address alone, and taken to be gone once it falls silent.
- *
- * frr-reload.py undoes lines one by one, each in a session of its own, before
- * it sends a file of new ones. What lies between may be invalid, or deny what
- * both ends permit. So vtysh tells us which sessions are the script's, and they
- * count as one file; see vtysh/reload.h.
  */
 #include <zebra.h>
 
@@ -34,39 +29,17 @@ static struct {
 	struct script script;
 	/* Of the running configuration, when the lines were run. */
 	uint32_t version;
-	/* A typed command has had the candidate since. */
-	bool displaced;
 } batch;
-
-/* Its address stands for all the sessions of a reload. */
-static const char reload;
 
 static struct {
 	const char *path;
 	unsigned int number;
 } place;
 
-/* The mark must end with the session. For the room, see block_name(). */
-static char *reload_mark(const struct vty *vty)
-{
-	return (char *)vty->xpath[VTY_MAXDEPTH - 1];
-}
-
-static const void *session_of(const struct vty *vty)
-{
-	return *reload_mark(vty) ? (const void *)&reload : vty;
-}
-
 /* vtysh sets pending_allowed while it sends a file. */
 static bool is_typed(const struct vty *vty)
 {
-	return vty->type != VTY_FILE && !vty->pending_allowed &&
-	       !*reload_mark(vty);
-}
-
-bool edit_is_undoing(const struct vty *vty)
-{
-	return *reload_mark(vty) && !vty->pending_allowed;
+	return vty->type != VTY_FILE && !vty->pending_allowed;
 }
 
 static struct script *script(void)
@@ -77,20 +50,24 @@ static struct script *script(void)
 	return &batch.script;
 }
 
-static bool commit(const void *session, struct buffer *warnings,
-		   struct mgmt_error *error)
+static bool commit(const void *session, struct nb_config *candidate,
+		   struct buffer *warnings, struct mgmt_error *error)
 {
 	struct nb_context context = { .client = NB_CLIENT_CLI,
 				      .user = session };
 	bool done;
 
-	references_resolve(vty_shared_candidate_config->dnode);
+	references_resolve(candidate->dnode);
 	warnings_echo_to(warnings);
-	done = mgmt_commit(&context, vty_shared_candidate_config, error);
+	done = mgmt_commit(&context, candidate, error);
 	warnings_echo_to(NULL);
-	if (!done)
-		script_rewind(script());
 	return done;
+}
+
+static bool commit_lines(struct mgmt_error *error)
+{
+	return commit(batch.session, script()->candidate, batch.warnings,
+		      error);
 }
 
 /* Returns whether there were any. */
@@ -148,8 +125,7 @@ static void commit_what_fits(void)
 	for (size_t i = 0; i < batch.script.count; i++)
 		if (!batch.script.lines[i].included)
 			complain_of(&batch.script.lines[i]);
-	if (!script_replay(script(), &error) ||
-	    !commit(batch.session, batch.warnings, &error)) {
+	if (!script_replay(script(), &error) || !commit_lines(&error)) {
 		script_rewind(script());
 		complain("No line took effect: %s", error.text);
 	}
@@ -159,25 +135,18 @@ static void drop_lines(void)
 {
 	timer_stop(loop_timers(), &batch.silence);
 	script_clear(&batch.script);
-	batch.displaced = false;
-}
-
-/* After another's commit, libfrr has thrown our edits away. */
-static bool edits_are_lost(void)
-{
-	return batch.displaced || batch.version != running_config->version;
 }
 
 static void flush(void)
 {
-	/* A reload has lines to repeat. */
-	bool needs_replay = batch.session == &reload || edits_are_lost();
+	/* After another's commit, libfrr has thrown our edits away. */
+	bool needs_replay = batch.version != running_config->version;
 	struct mgmt_error error;
 
 	if (!batch.script.count)
 		return;
 	if ((needs_replay && !script_replay(script(), &error)) ||
-	    !commit(batch.session, batch.warnings, &error))
+	    !commit_lines(&error))
 		commit_what_fits();
 	drop_lines();
 }
@@ -187,72 +156,27 @@ static void fell_silent(struct timer *timer)
 	flush();
 }
 
-static void await_more(void)
-{
-	timer_start(loop_timers(), &batch.silence,
-		    batch.session == &reload ? RELOAD_PATIENCE : SILENCE,
-		    fell_silent);
-}
-
-static bool reload_is_open(void)
-{
-	return batch.session == &reload && batch.script.count;
-}
-
-/* A line that no longer fits is dealt with at the end. */
-static void restore_edits(void)
-{
-	struct mgmt_error error;
-
-	script_replay(script(), &error);
-	batch.version = running_config->version;
-	batch.displaced = false;
-}
-
 void batch_before_command(struct vty *vty)
 {
 	if (script_replay_error() ||
 	    vty->candidate_config != vty_shared_candidate_config)
 		return;
-	if (reload_is_open() && is_typed(vty)) {
-		script_rewind(script());
-		batch.displaced = true;
-	} else if (is_typed(vty) || batch.session != session_of(vty)) {
+	if (is_typed(vty) || batch.session != vty)
 		flush();
-	} else if (reload_is_open() && edits_are_lost()) {
-		restore_edits();
-	}
-}
-
-static bool adds_to_list(const char *line)
-{
-	each_string (start, MGMT_LIST("access-list ", "ipv6 access-list ",
-				      "ip prefix-list ", "ipv6 prefix-list "))
-		if (!strncmp(line, start, strlen(start)))
-			return true;
-	return false;
 }
 
 static void add_line(const struct vty *vty)
 {
-	struct script_line *line;
-
-	if (batch.session != session_of(vty)) {
+	if (batch.session != vty) {
 		buffer_reset(batch.complaints);
 		buffer_reset(batch.warnings);
 	}
-	batch.session = session_of(vty);
-	await_more();
+	batch.session = vty;
+	timer_start(loop_timers(), &batch.silence, SILENCE, fell_silent);
 
 	if (!batch.script.count)
 		batch.version = running_config->version;
-	line = script_add(&batch.script, vty);
-	line->number = place.number;
-	/*
-	 * The script removes a list's old entries last, by number, which can
-	 * take new ones too. Its second pass would restore those too late.
-	 */
-	line->repeated = batch.session == &reload && adds_to_list(line->text);
+	script_add(&batch.script, vty)->number = place.number;
 }
 
 int batch_refuse_command(struct vty *vty, const char *reason)
@@ -264,20 +188,31 @@ int batch_refuse_command(struct vty *vty, const char *reason)
 	return CMD_WARNING_CONFIG_FAILED;
 }
 
-static int commit_typed(struct vty *vty)
+bool batch_commit_aloud(struct vty *vty, struct nb_config *candidate,
+			struct mgmt_error *error)
 {
 	struct buffer *warnings = buffer_new(0);
-	struct mgmt_error error;
-	bool done = commit(vty, warnings, &error);
+	bool done = commit(vty, candidate, warnings, error);
 
 	tell(vty, warnings);
 	buffer_free(warnings);
-	return done ? CMD_SUCCESS : batch_refuse_command(vty, error.text);
+	return done;
+}
+
+static int commit_typed(struct vty *vty)
+{
+	struct mgmt_error error;
+
+	if (batch_commit_aloud(vty, script()->candidate, &error))
+		return CMD_SUCCESS;
+	script_rewind(script());
+	return batch_refuse_command(vty, error.text);
 }
 
 int batch_after_command(struct vty *vty)
 {
-	if (script_replay_error() || draft_takes_edit(vty))
+	if (script_replay_error() || draft_takes_edit(vty) ||
+	    reload_takes_edit(vty))
 		return CMD_SUCCESS;
 	if (is_typed(vty))
 		return commit_typed(vty);
@@ -293,7 +228,7 @@ void batch_set_place(const char *path, unsigned int number)
 
 bool batch_end(struct vty *vty)
 {
-	if (batch.session != session_of(vty))
+	if (batch.session != vty)
 		return true;
 	flush();
 	batch.session = NULL;
@@ -322,32 +257,12 @@ static int start_of_file(const struct cmd_element *self, struct vty *vty,
 	return command_original(self)(self, vty, argc, argv);
 }
 
-DEFUN_HIDDEN(reload_join, reload_join_cmd, "XMCAST_reload join",
-	     "A run of frr-reload.py\n"
-	     "This session is part of it\n")
-{
-	*reload_mark(vty) = true;
-	if (reload_is_open())
-		await_more();
-	return CMD_SUCCESS;
-}
-
-DEFUN_HIDDEN(reload_commit, reload_commit_cmd, "XMCAST_reload commit",
-	     "A run of frr-reload.py\n"
-	     "Commit its steps so far\n")
-{
-	*reload_mark(vty) = true;
-	return batch_end(vty) ? CMD_SUCCESS : CMD_WARNING_CONFIG_FAILED;
-}
-
 void batch_init(void)
 {
 	batch.complaints = buffer_new(0);
 	batch.warnings = buffer_new(0);
 	command_replace(CONFIG_NODE, "start_config_cmd", start_of_file);
 	command_replace(CONFIG_NODE, "end_config_cmd", end_of_file);
-	install_element(ENABLE_NODE, &reload_join_cmd);
-	install_element(ENABLE_NODE, &reload_commit_cmd);
 }
 
 void batch_finish(void)

@@ -1,17 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * frr-reload.py compares a file with the running configuration as text. So
- * vtysh first runs the file's lines here, on an empty tree that takes no
- * effect, and gives the script what a daemon started on them would print.
- * Lines that it would leave out follow as they are, for the reload to report.
+ * Before a reload, vtysh runs the file's lines here, on an empty tree that
+ * takes no effect. If one is refused, the reload never starts. Otherwise vtysh
+ * gets what a daemon started on the lines would print, since frr-reload.py
+ * compares the file with the running configuration as text.
  */
 #include <zebra.h>
 
-#include <lib/buffer.h>
-#include <lib/command_match.h>
 #include <lib/northbound_cli.h>
 
 #include "lib/io/loop.h"
+#include "lib/mgmt/grammar.h"
+#include "lib/mgmt/lines.h"
+#include "lib/mgmt/reader.h"
 #include "lib/mgmt/script.h"
 
 static struct {
@@ -53,9 +54,10 @@ bool draft_takes_edit(const struct vty *vty)
 	return vty == draft.vty;
 }
 
-DEFUN_HIDDEN(draft_begin, draft_begin_cmd, "XMCAST_draft begin",
-	     "A configuration that takes no effect\n"
-	     "Start with an empty one\n")
+#define DRAFT_STR "A configuration that takes no effect\n"
+
+DEFUN_HIDDEN(draft_open, draft_open_cmd, "XMCAST_draft open",
+	     DRAFT_STR "Start with an empty one\n")
 {
 	draft_forget();
 	draft.client = vty;
@@ -69,61 +71,105 @@ DEFUN_HIDDEN(draft_begin, draft_begin_cmd, "XMCAST_draft begin",
 	return CMD_SUCCESS;
 }
 
-/* Others, such as `debug`, would act at once. Old spellings are hidden. */
-static bool only_edits(enum node_type node, vector words)
+static bool is_client(struct vty *vty)
 {
-	const struct cmd_element *command = NULL;
-	struct list *arguments = NULL;
-	bool matches = command_match(command_node(node)->cmdgraph, words,
-				     &arguments, &command) == MATCHER_OK;
-
-	if (arguments)
-		list_delete(&arguments);
-	return matches && (command->attr == CMD_ATTR_YANG ||
-			   command->attr == CMD_ATTR_HIDDEN);
+	if (draft.client != vty)
+		vty_out(vty,
+			"%% Another check of a file has begun; try again\n");
+	return draft.client == vty;
 }
 
-static bool run_line(const char *line)
+/* Others, such as `debug`, would act at once. Old spellings are hidden. */
+static bool may_run(const char *line)
 {
 	vector words = cmd_make_strvec(line);
-	size_t before = draft.script.count;
+	const struct cmd_element *command =
+		words ? grammar_command(draft.vty->node, words) : NULL;
 
-	strlcpy(draft.vty->buf, line, VTY_BUFSIZ);
-	if (words && only_edits(draft.vty->node, words))
-		cmd_execute_command_strict(words, draft.vty, NULL);
 	cmd_free_strvec(words);
-	buffer_reset(draft.vty->obuf);
-	return draft.script.count > before;
+	return !command || command->attr == CMD_ATTR_YANG ||
+	       command->attr == CMD_ATTR_HIDDEN;
 }
 
+static void report(struct vty *vty, unsigned int number, const char *line,
+		   const char *cause)
+{
+	char *quote = line_quote(line, NULL);
+
+	vty_out(vty, "line %u: %% Refused %s: %s\n", number, quote, cause);
+	XFREE(MTYPE_TMP, quote);
+}
+
+static int run_line(struct vty *vty, unsigned int number, const char *line,
+		    bool shared)
+{
+	size_t before = draft.script.count;
+	int status = may_run(line) ? file_run(draft.vty, line) : CMD_WARNING;
+	char *cause;
+
+	if (draft.script.count > before) {
+		draft.script.lines[before].number = number;
+		draft.script.lines[before].shared = shared;
+		return CMD_SUCCESS;
+	}
+	if (status == CMD_SUCCESS || status == CMD_WARNING)
+		return CMD_WARNING;
+	cause = file_refusal(draft.vty, status);
+	report(vty, number, line, cause);
+	XFREE(MTYPE_TMP, cause);
+	return CMD_WARNING_CONFIG_FAILED;
+}
+
+/* The status is CMD_WARNING for a good line that is no edit. */
 DEFUN_HIDDEN(draft_line, draft_line_cmd,
-	     "XMCAST_draft <top|interface IFNAME|vrf NAME> LINE...",
-	     "A configuration that takes no effect\n"
-	     "Add a line at the top level\n"
-	     "Add a line to an interface\n"
-	     "Its name\n"
-	     "Add a line to a VRF\n"
-	     "Its name\n"
+	     "XMCAST_draft <own|shared> (1-4294967295) (0-9) LINE...",
+	     DRAFT_STR "Add a line that is to be printed\n"
+	     "Add one that is only to be checked\n"
+	     "Its number\n"
+	     "How many blocks it is in\n"
 	     "The line\n")
 {
-	bool in_block = !strmatch(argv[1]->text, "top");
-	bool taken;
 	char *line;
+	int status;
 
-	if (draft.client != vty)
-		return CMD_WARNING;
+	if (!is_client(vty))
+		return CMD_WARNING_CONFIG_FAILED;
 	keep_a_while();
-	draft.vty->node = CONFIG_NODE;
-	if (in_block) {
-		draft.vty->node = strmatch(argv[1]->text, "vrf")
-					  ? VRF_NODE
-					  : INTERFACE_NODE;
-		strlcpy(block_name(draft.vty), argv[2]->arg, XPATH_MAXLEN);
-	}
-	line = argv_concat(argv, argc, 2 + in_block);
-	taken = run_line(line);
+	while (reader_depth(draft.vty->node) > strtoul(argv[3]->arg, NULL, 10))
+		cmd_exit(draft.vty);
+	line = argv_concat(argv, argc, 4);
+	status = run_line(vty, strtoul(argv[2]->arg, NULL, 10), line,
+			  strmatch(argv[1]->text, "shared"));
 	XFREE(MTYPE_TMP, line);
-	return taken ? CMD_SUCCESS : CMD_WARNING;
+	return status;
+}
+
+static bool check_draft(struct vty *vty)
+{
+	struct mgmt_error error;
+
+	if (script_is_valid(&draft.script, &error)) {
+		if (mgmt_check_lock(draft.script.candidate, &error))
+			return true;
+		vty_out(vty, "%% %s\n", error.text);
+		return false;
+	}
+	script_choose(&draft.script);
+	for (size_t i = 0; i < draft.script.count; i++) {
+		const struct script_line *line = &draft.script.lines[i];
+
+		if (!line->included)
+			report(vty, line->number, line->text, line->refusal);
+	}
+	return false;
+}
+
+static bool drop_shared_lines(struct mgmt_error *error)
+{
+	for (size_t i = 0; i < draft.script.count; i++)
+		draft.script.lines[i].included &= !draft.script.lines[i].shared;
+	return script_replay(&draft.script, error) &&
+	       script_is_valid(&draft.script, error);
 }
 
 /* The writers print the running configuration, so it is that for a moment. */
@@ -136,48 +182,34 @@ static void print_draft(struct vty *vty)
 	running_config->dnode = running;
 }
 
-static void print_line(struct vty *vty, const struct script_line *line)
-{
-	if (line->node == CONFIG_NODE)
-		vty_out(vty, "%s\n", line->text);
-	else
-		vty_out(vty, "%s %s\n %s\nexit\n",
-			line->node == VRF_NODE ? "vrf" : "interface",
-			line->block, line->text);
-}
-
-static bool keep_what_fits(void)
+DEFUN_HIDDEN(draft_close, draft_close_cmd,
+	     "XMCAST_draft close [(1-4294967295) [goal]]",
+	     DRAFT_STR "Check it, and print it\n"
+	     "The process of frr-reload.py, which begins with this\n"
+	     "It is to replace the whole configuration\n")
 {
 	struct mgmt_error error;
+	bool accepted;
 
-	if (script_is_valid(&draft.script, &error))
-		return true;
-	script_choose(&draft.script);
-	return script_replay(&draft.script, &error) &&
-	       script_is_valid(&draft.script, &error);
-}
-
-DEFUN_HIDDEN(draft_end, draft_end_cmd, "XMCAST_draft end",
-	     "A configuration that takes no effect\n"
-	     "Print it\n")
-{
-	if (draft.client != vty)
-		return CMD_WARNING;
-	if (!keep_what_fits()) {
-		draft_forget();
-		return CMD_WARNING;
+	if (!is_client(vty))
+		return CMD_WARNING_CONFIG_FAILED;
+	accepted = check_draft(vty);
+	if (accepted && argc > 2)
+		reload_begin(strtoul(argv[2]->arg, NULL, 10),
+			     argc > 3 ? draft.script.candidate : NULL);
+	if (drop_shared_lines(&error)) {
+		print_draft(vty);
+	} else {
+		vty_out(vty, "%% %s\n", error.text);
+		accepted = false;
 	}
-	print_draft(vty);
-	for (size_t i = 0; i < draft.script.count; i++)
-		if (!draft.script.lines[i].included)
-			print_line(vty, &draft.script.lines[i]);
 	draft_forget();
-	return CMD_SUCCESS;
+	return accepted ? CMD_SUCCESS : CMD_WARNING_CONFIG_FAILED;
 }
 
 void draft_init(void)
 {
-	install_element(ENABLE_NODE, &draft_begin_cmd);
+	install_element(ENABLE_NODE, &draft_open_cmd);
 	install_element(ENABLE_NODE, &draft_line_cmd);
-	install_element(ENABLE_NODE, &draft_end_cmd);
+	install_element(ENABLE_NODE, &draft_close_cmd);
 }

@@ -92,9 +92,15 @@ void edit_refuse(struct edit *edit, const char *format, ...)
 
 struct edit *edit_begin(struct vty *vty)
 {
+	static const struct nb_config *last_edited;
 	struct edit *edit = XCALLOC(MTYPE_EDIT, sizeof(*edit));
 
+	/* Files, drafts and reloads may take turns. */
+	if (last_edited != vty->candidate_config)
+		edit_forget_candidate();
+	last_edited = vty->candidate_config;
 	batch_before_command(vty);
+	reload_before_command(vty);
 	edit->vty = vty;
 	edit->at.absolute = true;
 	edit->tail = &edit->changes;

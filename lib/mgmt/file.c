@@ -8,8 +8,16 @@
 #include <lib/buffer.h>
 #include <lib/northbound_cli.h>
 
+#include "lib/mgmt/grammar.h"
 #include "lib/mgmt/internal.h"
 #include "lib/mgmt/lines.h"
+#include "lib/mgmt/reader.h"
+
+struct file_reader {
+	struct reader reader;
+	const char *path;
+	bool whole;
+};
 
 static const char *cause_of(int result)
 {
@@ -25,56 +33,83 @@ static const char *cause_of(int result)
 	}
 }
 
+int file_run(struct vty *vty, const char *line)
+{
+	vector words = cmd_make_strvec(line);
+	int status = CMD_SUCCESS;
+
+	strlcpy(vty->buf, line, VTY_BUFSIZ);
+	buffer_reset(vty->obuf);
+	if (words)
+		status = cmd_execute_command_strict(words, vty, NULL);
+	cmd_free_strvec(words);
+	return status;
+}
+
 /* What a command prints is the best account of why it failed. */
-static void report(struct vty *vty, const char *path, unsigned int number,
-		   int result)
+char *file_refusal(struct vty *vty, int status)
 {
 	char *output = buffer_getstr(vty->obuf);
-	char *cause = output + strspn(output, "% ");
-	char *quote = line_quote(vty->buf, NULL);
+	char *said = output + strspn(output, "% ");
+	const char *hint = status == CMD_ERR_NO_MATCH
+				   ? grammar_hint(vty->node, vty->buf)
+				   : NULL;
+	char *cause;
 
-	cause[strcspn(cause, "\r\n")] = '\0';
-	zlog_err("%s:%u: Left out %s: %s", path, number, quote,
-		 *cause ? cause : cause_of(result));
-	XFREE(MTYPE_TMP, quote);
+	said[strcspn(said, "\r\n")] = '\0';
+	cause = asprintfrr(MTYPE_TMP, "%s%s%s", *said ? said : cause_of(status),
+			   hint ? ". " : "", hint ?: "");
 	XFREE(MTYPE_TMP, output);
+	return cause;
 }
 
-/* In a file these would leave configuration mode, and lose the rest. */
-static bool is_farewell(const struct vty *vty)
+static void left_out(struct reader *reader, const char *line, const char *cause)
 {
-	char word[8];
-	char more;
+	struct file_reader *file = container_of(reader, struct file_reader,
+						reader);
+	char *quote = line_quote(line, NULL);
 
-	return sscanf(vty->buf, "%7s %c", word, &more) == 1 &&
-	       (!strcmp(word, "end") ||
-		(vty->node == CONFIG_NODE &&
-		 (!strcmp(word, "exit") || !strcmp(word, "quit"))));
+	zlog_err("%s:%u: Left out %s: %s", file->path, reader->number, quote,
+		 cause);
+	XFREE(MTYPE_TMP, quote);
+	file->whole = false;
 }
 
-static bool run_lines(struct vty *vty, FILE *file, const char *path)
+static int run(struct reader *reader, const char *line)
 {
-	unsigned int number = 0;
-	bool whole = true;
+	int status = file_run(reader->vty, line);
+	char *cause;
 
-	while (config_line(vty->buf, VTY_BUFSIZ, file)) {
-		int result;
+	if (status == CMD_SUCCESS || status == CMD_WARNING)
+		return status;
+	cause = file_refusal(reader->vty, status);
+	left_out(reader, line, cause);
+	XFREE(MTYPE_TMP, cause);
+	return status;
+}
 
-		batch_set_place(path, ++number);
-		if (is_farewell(vty)) {
-			vty->node = CONFIG_NODE;
-			continue;
-		}
-		buffer_reset(vty->obuf);
-		result = command_config_read_one_line(vty, NULL, number, false);
-		if (result != CMD_SUCCESS && result != CMD_WARNING) {
-			report(vty, path, number, result);
-			whole = false;
-		}
+static void leave(struct reader *reader, bool forced)
+{
+	cmd_exit(reader->vty);
+}
+
+static bool run_lines(struct vty *vty, FILE *stream, const char *path)
+{
+	static const struct reader_ops ops = { run, leave, left_out };
+	struct file_reader file = {
+		.reader = { .ops = &ops, .vty = vty, .is_file = true },
+		.path = path,
+		.whole = true,
+	};
+	char line[VTY_BUFSIZ];
+
+	while (config_line(line, stream)) {
+		batch_set_place(path, file.reader.number + 1);
+		reader_take(&file.reader, line);
 	}
-	if (ferror(file))
+	if (ferror(stream))
 		zlog_err("Cannot read %s: %s", path, safe_strerror(errno));
-	return whole && !ferror(file);
+	return file.whole && !ferror(stream);
 }
 
 bool mgmt_read_file(FILE *file, const char *path)

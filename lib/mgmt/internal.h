@@ -36,6 +36,10 @@ extern const struct mgmt_module *mgmt_modules[];
 					     *(module);                        \
 	     ((module) = *next_##module); next_##module++)
 
+/* Whether no client's lock would refuse a command that led to @candidate. */
+bool mgmt_check_lock(const struct nb_config *candidate,
+		     struct mgmt_error *error);
+
 /* Of a type of protocol. */
 #define each_preset(preset, of_type)                                           \
 	each_module (module)                                                   \
@@ -90,15 +94,28 @@ void batch_before_command(struct vty *vty);
 int batch_after_command(struct vty *vty);
 /* Prints why the command is refused, and returns its result. */
 int batch_refuse_command(struct vty *vty, const char *reason);
+/* Tells @vty of any warnings. */
+bool batch_commit_aloud(struct vty *vty, struct nb_config *candidate,
+			struct mgmt_error *error);
 /* Says where the next line is from. */
 void batch_set_place(const char *path, unsigned int number);
 /* Commits the session's lines, and returns whether all took effect. */
 bool batch_end(struct vty *vty);
 
-/* draft.c */
+/* reload.c */
 
-/* How long frr-reload.py may take from one step to the next. */
+/* How long a file is kept from one step of frr-reload.py to the next. */
 #define RELOAD_PATIENCE SECONDS(60)
+
+void reload_init(void);
+void reload_finish(void);
+/* The script with that process ID is to arrive at @goal, which may be NULL. */
+void reload_begin(unsigned long id, const struct nb_config *goal);
+void reload_before_command(const struct vty *vty);
+/* After an edit: whether it was a step of a reload, and so is to wait. */
+bool reload_takes_edit(const struct vty *vty);
+
+/* draft.c */
 
 void draft_init(void);
 void draft_forget(void);
@@ -110,6 +127,10 @@ bool draft_takes_edit(const struct vty *vty);
 /* A session in configuration mode, whose output goes nowhere. */
 struct vty *file_vty_new(void);
 void file_vty_free(struct vty *vty);
+/* Runs a line in the session's node, and in no other. */
+int file_run(struct vty *vty, const char *line);
+/* Why it refused that line. Free it as MTYPE_TMP. */
+char *file_refusal(struct vty *vty, int status);
 
 /* blocks.c */
 

@@ -9,8 +9,8 @@
 
 #include "lib/mgmt/lines.h"
 
+#define MAX_INDENT 64U
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"
-#define NO_BREAK_SPACE "\xc2\xa0"
 
 /*
  * What stands before a secret, in any daemon's commands. A refused line may
@@ -38,21 +38,33 @@ static bool starts_as_utf16(const char *line, size_t length)
 	       (!memcmp(line, "\xff\xfe", 2) || !memcmp(line, "\xfe\xff", 2));
 }
 
-/* Text that is copied from a web page has these. Later words may be free text.
- */
-static bool first_word_has_no_break_space(const char *line)
+bool text_has_odd_space(const char *text)
 {
-	const char *word = line + strspn(line, " \t");
-	const char *found = strstr(word, NO_BREAK_SPACE);
+	static const char *const spaces[] = { "\u00a0", "\u2007", "\u200b",
+					      "\u202f", "\u2060", "\ufeff" };
 
-	return found && *word != '!' && *word != '#' &&
-	       found < word + strcspn(word, " \t");
+	for (size_t i = 0; i < array_size(spaces); i++)
+		if (strstr(text, spaces[i]))
+			return true;
+	return false;
 }
 
-char *config_line(char *line, int size, FILE *file)
+/* The indentation stays, since it tells which block the line is in. */
+static void describe(char *line, size_t length, const char *what)
+{
+	size_t indent = 0;
+
+	while (indent < MIN(length, MAX_INDENT) &&
+	       isblank((uint8_t)line[indent]))
+		indent++;
+	snprintf(line + indent, VTY_BUFSIZ - indent, "(%s)\n", what);
+}
+
+char *config_line(char line[VTY_BUFSIZ], FILE *file)
 {
 	/* vtysh sends the LF and a NUL, and a daemon wants one byte more. */
-	size_t limit = size - 3;
+	size_t limit = VTY_BUFSIZ - 3;
+	char too_long[sizeof("a line of more than 65535 bytes")];
 	size_t length = 0;
 	int byte;
 
@@ -68,20 +80,17 @@ char *config_line(char *line, int size, FILE *file)
 	if (starts_as_utf16(line, length)) {
 		while (getc(file) != EOF)
 			continue;
-		snprintf(line, size, "(UTF-16; save the file as UTF-8)\n");
+		describe(line, length, "UTF-16; save the file as UTF-8");
 	} else if (length > limit) {
-		snprintf(line, size, "(a line of more than %zu bytes)\n",
-			 limit);
+		snprintf(too_long, sizeof(too_long),
+			 "a line of more than %zu bytes", limit);
+		describe(line, length, too_long);
 	} else if (memchr(line, '\0', length)) {
-		snprintf(line, size, "(a line with a zero byte)\n");
+		describe(line, length, "a line with a zero byte");
 	} else if (length >= 2 && !memcmp(line, "\033[", 2)) {
-		snprintf(line, size,
-			 "(a line with a terminal's colour codes)\n");
+		describe(line, length, "a line with a terminal's colour codes");
 	} else {
 		memcpy(line + length, "\n", 2);
-		if (first_word_has_no_break_space(line))
-			snprintf(line, size,
-				 "(no-break spaces; use plain ones)\n");
 	}
 	return line;
 }

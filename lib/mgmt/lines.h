@@ -5,13 +5,18 @@
 
 #include <stdio.h>
 
+#include <lib/vty.h>
+
 /*
  * As fgets(), but lines may end in LF, CRLF or CR and are given an LF, and a
  * byte-order mark is dropped. What cannot be a command comes back as a remark
  * in parentheses, for the caller to report like any unknown one: a line that
  * does not fit or is not text, or the whole of a file in UTF-16.
  */
-char *config_line(char *line, int size, FILE *file);
+char *config_line(char line[VTY_BUFSIZ], FILE *file);
+
+/* A no-break or invisible one, as text from a web page may have. */
+bool text_has_odd_space(const char *text);
 
 /* Ends the line before any password or key in it. */
 void line_cut_secret(char *line);

@@ -147,6 +147,20 @@ static bool trees_equal(const struct lyd_node *a, const struct lyd_node *b)
 	return !a && !b;
 }
 
+static bool refuse_as_locked(struct mgmt_error *error)
+{
+	return mgmt_refuse(error, NULL,
+			   "Another client has locked the configuration");
+}
+
+bool mgmt_check_lock(const struct nb_config *candidate,
+		     struct mgmt_error *error)
+{
+	return !nb_running_lock_check(NB_CLIENT_CLI, NULL) ||
+	       trees_equal(running_config->dnode, candidate->dnode) ||
+	       refuse_as_locked(error);
+}
+
 /*
  * libfrr's commit would work out each change for callbacks that we do not have,
  * in a time that grows with the square of a list's length.
@@ -161,9 +175,7 @@ bool mgmt_commit(struct nb_context *context, struct nb_config *candidate,
 	if (trees_equal(old, candidate->dnode))
 		return true;
 	if (nb_running_lock_check(context->client, context->user))
-		return mgmt_refuse(
-			error, NULL,
-			"Another client has locked the configuration");
+		return refuse_as_locked(error);
 
 	/* Other candidates learn that they are stale from a higher version. */
 	candidate->version = ++running_config->version;
@@ -213,6 +225,7 @@ void mgmt_preinit(void)
 	filters_init();
 	batch_init();
 	draft_init();
+	reload_init();
 	save_init();
 	show_yang_init();
 	debug_flags_init();
@@ -243,6 +256,7 @@ void mgmt_finish(void)
 	timer_stop(loop_timers(), &pending_apply);
 	batch_finish();
 	draft_forget();
+	reload_finish();
 	warnings_finish();
 	edit_forget_candidate();
 	models_finish();

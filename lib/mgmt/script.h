@@ -17,6 +17,8 @@ struct script_line {
 	unsigned int number;
 	/* It is run once more, after all the others. */
 	bool repeated;
+	/* In a draft: FRR's daemons have it too, so it is not respelt. */
+	bool shared;
 	bool included;
 	/* Why it was last left out. */
 	char *refusal;

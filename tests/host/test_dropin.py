@@ -98,8 +98,13 @@ def test_vtysh_knows_frrs_configuration(frrs_lines, shared_router):
     text = "".join(
         "\n".join([*BLOCKS[node], line, *["exit"] * len(BLOCKS[node]), ""])
         for node, line in frrs_lines if node in BLOCKS)
-    assert shared_router.run(*shared_router.vtysh_command(
-        "--dryrun", "-f", save(shared_router, text))) == ""
+    # The examples' values make no sense, and the daemons say so.
+    with pytest.raises(CommandError) as refusal:
+        shared_router.run(*shared_router.vtysh_command(
+            "--dryrun", "-f", save(shared_router, text)))
+    complaints = str(refusal.value).splitlines()[1:]
+    assert [line for line in complaints if "% Left out" not in line
+            or re.search("(Unknown|Ambiguous|Incomplete) command", line)] == []
 
 
 def test_frrs_other_commands_work_or_say_why_not(frrs_lines, router):
@@ -148,7 +153,8 @@ def test_an_old_pimd_conf_names_each_line_that_is_msdpds(router):
 def test_vtysh_says_when_msdp_lines_reach_nobody(router):
     assert load(router, TIDY) == ""
     router.daemons["msdpd"].stop()
-    assert load(router, "ip pim ssm prefix-list p\n") == ""
+    assert load(router, "ip prefix-list p permit any\n"
+                "ip pim ssm prefix-list p\n") == ""
     assert router.run(*router.vtysh_command(
         "-d", "pimd", "-f", save(router, TIDY))) == ""
     warning, = load(router, TIDY).splitlines()

@@ -329,23 +329,38 @@ def test_a_trial_changes_nothing(router):
     assert saved(router) == before
 
 
+GOOD = ("ip pim rp 192.0.2.1 239.0.0.0/8\n"
+        "ip msdp peer 192.0.2.2 source 192.0.2.1\n"
+        "ip prefix-list b seq 5 permit 239.0.0.0/8\n")
+
+
 @pytest.mark.parametrize("bad, cause", [
-    ("ip pim rp 239.1.1.1", "unicast address"),
+    ("ip pim rp 192.0.2.1 139.0.0.0/8", "not within 224.0.0.0/4"),
+    ("vrf red\n ipv6 pim rp ff0e::1", "unicast address"),
+    ("interface three\n ip pim join-prune holdtime 20", "must be longer"),
+    ("ip msdp peer 239.1.1.1 source 192.0.2.1", "unicast address"),
     ("acl a ipv6 rule 1 accept group 239.0.0.0/8", "not a valid"),
+    ("ip prefix-list b seq 9 permit 10.0.0.0/8 le 7", "Invalid prefix range"),
+    ("key chain k\n key 1\n  send-lifetime 00:00:00 Jan 2 2020 "
+     "00:00:00 Jan 1 2020", "must end after it starts"),
 ])
-def test_a_bad_line_fails_the_reload_and_no_other_line(router, bad, cause):
-    load(router, "")
-    with pytest.raises(CommandError, match=cause):
-        reload(router, f"{bad}\n{NEEDED}")
-    assert "explicit-tracking" in saved(router)
+def test_a_bad_line_fails_each_trial_and_changes_nothing(router, bad, cause):
+    """Each daemon, and zebra, has a good change that must not be made."""
+    load(router, GOOD)
+    before = saved(router)
+    new = GOOD.replace("192.0.2.", "192.0.2.1").replace("239", "238") + bad
+    complaint = rf"line {len(new.splitlines())}: % .*{cause}"
+    for attempt in reload, pending:
+        with pytest.raises(CommandError, match=complaint):
+            attempt(router, new + "\n")
+    with pytest.raises(CommandError, match=complaint):
+        router.run(*router.vtysh_command("-C", "-f", "/etc/frr/r/new.conf"))
+    assert saved(router) == before
 
 
-@pytest.mark.parametrize("bad", [
-    "ip msdp peer 239.1.1.1 source 192.0.2.1", "ip pim rp 239.1.1.1",
-    "interface three\n ip pim join-prune holdtime 20",
-    "vrf red\n ip pim rp 239.1.1.1",
-])
-def test_a_bad_line_leaves_the_others_respelt(router, bad):
-    good = "interface three\n ip pim sm\nexit\nip msdp timers 60 75 30\n"
-    load(router, good)
-    assert changes(router, f"{bad}\n{good}") == bad.split("\n")[-1:]
+def test_a_removal_that_another_line_forbids(router):
+    load(router, NEEDED + GOOD)
+    before = saved(router)
+    with pytest.raises(CommandError, match="must be longer"):
+        reload(router, NEEDED.partition("\n")[2])
+    assert saved(router) == before

@@ -209,4 +209,5 @@ def test_a_daemon_that_has_gone_meanwhile(router):
         router.daemons["pimd"].stop()
         said, _ = vtysh.communicate("write memory\n")
     assert "unchanged: pimd no longer answers" in said
+    assert vtysh.returncode == 1
     assert FILE.read_text() == OLD
