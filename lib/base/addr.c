@@ -86,16 +86,20 @@ bool addr_is_default_ssm_group(struct addr addr)
 	return (ntohl(addr.words[0]) & 0xfff0ffff) == 0xff300000;
 }
 
+bool addr_is_loopback(struct addr addr)
+{
+	if (addr_is_v4(addr))
+		return v4_number(addr) >> 24 == IN_LOOPBACKNET;
+	return addr_equal(addr, addr_from_v6(in6addr_loopback));
+}
+
 bool addr_is_unicast(struct addr addr)
 {
-	uint32_t network = v4_number(addr) >> 24;
-
-	if (addr_is_any(addr) || addr_is_multicast(addr))
+	if (addr_is_any(addr) || addr_is_multicast(addr) ||
+	    addr_is_loopback(addr))
 		return false;
-	if (addr_is_v4(addr))
-		return network != 0 && network != IN_LOOPBACKNET &&
-		       v4_number(addr) != INADDR_BROADCAST;
-	return !addr_equal(addr, addr_from_v6(in6addr_loopback));
+	return !addr_is_v4(addr) || (v4_number(addr) >> 24 != 0 &&
+				     v4_number(addr) != INADDR_BROADCAST);
 }
 
 bool addr_is_link_local(struct addr addr)

@@ -117,6 +117,9 @@ bool addr_is_routable_group(struct addr addr);
 /* 232.0.0.0/8 or FF3x::/32 (RFC 4607 1). */
 bool addr_is_default_ssm_group(struct addr addr);
 
+/* 127.0.0.0/8 or ::1. */
+bool addr_is_loopback(struct addr addr);
+
 /* Could belong to an interface: not any, loopback, multicast or broadcast. */
 bool addr_is_unicast(struct addr addr);
 

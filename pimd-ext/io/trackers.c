@@ -47,7 +47,8 @@ static bool is_local(const struct tracker *tracker)
 	const struct interface *ifp = if_lookup_address_local(
 		&host.u.prefix, host.family, tracker->owner->vrf->id);
 
-	return ifp && if_is_up(ifp);
+	/* zebra does not tell of these, and a VRF's device may lack them. */
+	return addr_is_loopback(tracker->address) || (ifp && if_is_up(ifp));
 }
 
 /* An unnumbered LAN has a route for each host. Over a tunnel, it may be far. */

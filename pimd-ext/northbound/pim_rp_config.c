@@ -267,10 +267,22 @@ static bool check_groups(const struct lyd_node *leaf,
 			   tree_str(leaf, "."), family->all_groups);
 }
 
+static bool is_loopback(const struct lyd_node *leaf,
+			const struct pim_family *family)
+{
+	struct addr address = tree_addr(leaf, ".");
+
+	return addr_is_loopback(address) &&
+	       addr_family(address) == family->af &&
+	       !strchr(tree_str(leaf, "."), '%');
+}
+
 static bool check_static_rp(const struct lyd_node *rp,
 			    const struct pim_family *family,
 			    struct mgmt_error *error)
 {
+	const struct lyd_node *address = tree_find(rp, "rp-address");
+
 	if (!tree_find(rp, "sm"))
 		return mgmt_refuse(
 			error, rp,
@@ -278,8 +290,9 @@ static bool check_static_rp(const struct lyd_node *rp,
 	tree_each (range, rp, "sm/group-range")
 		if (!check_groups(range, family, error))
 			return false;
-	return pim_check_address(tree_find(rp, "rp-address"), family, "An RP",
-				 error) &&
+	/* That makes a lone router its own RP, whatever its addresses. */
+	return (is_loopback(address, family) ||
+		pim_check_address(address, family, "An RP", error)) &&
 	       pim_check_names(rp, MGMT_LIST("sm/policy-name"), error);
 }
 

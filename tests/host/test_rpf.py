@@ -160,3 +160,13 @@ def test_a_route_that_only_leaves_by_another_interface_has_no_twin(net):
     with added(r, "route 10.0.1.64/26 dev twin"):
         group = join(net, 4, "10.0.1.77")
         wait_for_upstream(r, 4, group, "10.0.1.77", "Unknown", nobody(4))
+
+
+def test_the_loopback_address_is_an_rp_of_our_own(net, family):
+    r, pim = net["r"], f"{ip_word(family)} pim"
+    rp, groups = (("127.0.0.1", "238.0.0.0/8") if family == 4
+                  else ("::1", "ff08::/16"))
+    r.configure(f"{pim} rp {rp} {groups}")
+    wait_for("the role", lambda: r.json(
+        f"show {pim} rp-info json")[rp][0]["iAmRP"])
+    r.configure(f"no {pim} rp {rp} {groups}")

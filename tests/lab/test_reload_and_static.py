@@ -68,3 +68,20 @@ def test_an_untouched_flow_loses_nothing_in_a_reload(net, group):
     assert wait_for_all(sender, viewer).perfect
     assert list(last.json("show ip msdp peer json")) == ["192.0.2.3"]
     assert "192.0.2.1" not in last.show("show ip pim rp-info")
+
+
+def test_a_lone_router_is_its_own_rp_by_the_loopback_address(net, new_group,
+                                                             family):
+    """Last, since it makes a member's link of the monitor's."""
+    first, group, ip = net["first"], new_group(family), ip_word(family)
+    rp = "127.0.0.1 {}/32" if family == 4 else "::1 {}/128"
+    first.tune(f"{ip} pim rp {rp.format(group)}", "interface to-monitor",
+               f"{ip} pim", "ip igmp" if family == 4 else "ipv6 mld")
+    wait_for("the interface", lambda: "to-monitor"
+             in first.kernel_interfaces(family).values())
+    monitor = Receiver(net["monitor"], group)
+    first.wait_for_route(group)
+    uplink = Capture(first["to-last"])
+    sender = Sender(net["source"], group, count=20)
+    assert wait_for_all(sender, monitor).perfect
+    assert not uplink.numbers(sender)
