@@ -10,6 +10,7 @@
 
 #include "lib/base/mtype.h"
 #include "lib/mgmt/internal.h"
+#include "lib/mgmt/lines.h"
 
 DEFINE_MTYPE_STATIC(MCAST, EDIT, "Configuration edit");
 
@@ -205,9 +206,21 @@ const struct lyd_node *edit_find(struct edit *edit, const char *path, ...)
 	return path_find(candidate(edit), &whole);
 }
 
+/* NULL unless the leaf is an unsigned number with a range of its own. */
+static const struct lysc_range *range_of(const struct lysc_node *leaf)
+{
+	const struct lysc_type *type =
+		((const struct lysc_node_leaf *)leaf)->type;
+
+	if (type->basetype < LY_TYPE_UINT8 || type->basetype > LY_TYPE_UINT64)
+		return NULL;
+	return ((const struct lysc_type_num *)type)->range;
+}
+
 static void check_value(struct edit *edit, const struct lysc_node *leaf,
 			const char *value)
 {
+	const struct lysc_range *range = range_of(leaf);
 	const char *reason;
 	LY_ERR result;
 
@@ -220,8 +233,18 @@ static void check_value(struct edit *edit, const struct lysc_node *leaf,
 	if (result == LY_SUCCESS || result == LY_EINCOMPLETE)
 		return;
 
+	if (range && LY_ARRAY_COUNT(range->parts) == 1) {
+		edit_refuse(edit,
+			    "The %s %s is out of range (%" PRIu64 "-%" PRIu64
+			    ")",
+			    leaf->name, value, range->parts->min_u64,
+			    range->parts->max_u64);
+		return;
+	}
 	/* A page of regular expression explains nothing. */
 	reason = ly_errmsg(ly_native_ctx);
+	if (text_has_odd_space(value))
+		reason = "it has a no-break space";
 	if (!reason || strstr(reason, "pattern") || strstr(reason, "union"))
 		edit_refuse(edit, "\"%s\" is not a valid %s", value,
 			    leaf->name);

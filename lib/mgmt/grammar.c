@@ -75,29 +75,48 @@ bool grammar_begins(enum node_type node, vector words, unsigned int count)
 	return begins;
 }
 
-/* Finds the numbers that may follow the first @count words. */
+static bool takes_after(enum node_type node, vector words, unsigned int count,
+			long long number)
+{
+	char text[sizeof("-9223372036854775808")];
+	vector trial = first_words(words, count);
+	bool takes;
+
+	snprintf(text, sizeof(text), "%lld", number);
+	vector_set_index(trial, count, text);
+	takes = grammar_begins(node, trial, count + 1);
+	vector_free(trial);
+	return takes;
+}
+
+/*
+ * Finds the numbers that may follow the first @count words, by trying the ends
+ * of every range. Completion would pass over words that a hidden command has.
+ */
 static bool range_after(enum node_type node, vector words, unsigned int count,
 			long long *least, long long *most)
 {
-	vector first = first_words(words, count);
-	const struct cmd_token *token;
-	struct list *next = NULL;
-	struct listnode *item;
+	vector vertices = graph_of(node)->nodes;
 
 	*least = LLONG_MAX;
 	*most = LLONG_MIN;
-	/* An absent last word asks for all that could stand there. */
-	vector_set_index(first, count, NULL);
-	command_complete(graph_of(node), first, &next);
-	for (ALL_LIST_ELEMENTS_RO(next, item, token)) {
+	for (unsigned int i = 0; i < vector_active(vertices); i++) {
+		const struct graph_node *vertex = vector_slot(vertices, i);
+		const struct cmd_token *token;
+
+		/* A leaf holds a command instead. */
+		if (!vertex || !vector_active(vertex->to))
+			continue;
+		token = vertex->data;
 		if (token->type != RANGE_TKN)
 			continue;
-		*least = MIN(*least, token->min);
-		*most = MAX(*most, token->max);
+		if (token->min < *least &&
+		    takes_after(node, words, count, token->min))
+			*least = token->min;
+		if (token->max > *most &&
+		    takes_after(node, words, count, token->max))
+			*most = token->max;
 	}
-	if (next)
-		list_delete(&next);
-	vector_free(first);
 	return *least <= *most;
 }
 
@@ -112,15 +131,14 @@ static const char *number_hint(enum node_type node, vector words)
 	while (good < vector_active(words) &&
 	       grammar_begins(node, words, good + 1))
 		good++;
-	if (good == vector_active(words) ||
-	    !range_after(node, words, good, &least, &most))
+	if (!good || good == vector_active(words))
 		return NULL;
 
 	word = vector_slot(words, good);
 	digits = strspn(word, "-0123456789");
 	/* It may have been meant for a keyword, or an address. */
 	if (!digits || strchr(word, '.') != strrchr(word, '.') ||
-	    strchr(word, ':'))
+	    strchr(word, ':') || !range_after(node, words, good, &least, &most))
 		return NULL;
 	snprintf(hint, sizeof(hint), "%.32s is %s (%lld-%lld)", word,
 		 word[digits] ? "not a whole number in the range"

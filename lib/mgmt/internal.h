@@ -203,5 +203,6 @@ void save_init(void);
 void show_yang_init(void);
 void debug_flags_init(void);
 void words_init(void);
+void words_advise(const struct lyd_node *root);
 
 #endif

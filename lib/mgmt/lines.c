@@ -43,7 +43,9 @@ bool text_has_odd_space(const char *text)
 	static const char *const spaces[] = { "\u00a0", "\u2007", "\u200b",
 					      "\u202f", "\u2060", "\ufeff" };
 
-	for (size_t i = 0; i < array_size(spaces); i++)
+	while (*text && isascii(*text))
+		text++;
+	for (size_t i = 0; *text && i < array_size(spaces); i++)
 		if (strstr(text, spaces[i]))
 			return true;
 	return false;

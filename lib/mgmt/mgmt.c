@@ -40,6 +40,7 @@ static const struct mgmt_module base_module = {
 			      MGMT_PROTOCOL "/description",
 			      MGMT_PROTOCOL "/vrf"),
 	.scaffolding = MGMT_LIST(MGMT_PROTOCOL, INTERFACES "/interface"),
+	.advise = words_advise,
 	.write = stored_write,
 	.write_vrf = stored_write_vrf,
 };

@@ -8,6 +8,7 @@
 #include <zebra.h>
 
 #include "lib/mgmt/internal.h"
+#include "lib/mgmt/lines.h"
 
 #define CODE_SIZE 3
 
@@ -60,6 +61,29 @@ char *word_decode(char *text)
 	}
 	*out = '\0';
 	return text;
+}
+
+/* Refusing them would lose lines of a saved configuration. */
+void words_advise(const struct lyd_node *root)
+{
+	for (const struct lyd_node *node = root; node;
+	     node = tree_walk(node, true)) {
+		const char *text = lyd_get_value(node);
+		const char *name = node->schema->name;
+
+		if (!text || !text_has_odd_space(text) ||
+		    strmatch(name, "description") || strmatch(name, "remark"))
+			continue;
+		if (mgmt_is_secret(node->schema))
+			mgmt_warn(
+				node,
+				"A password or key has a no-break space, which counts as part of it");
+		else
+			mgmt_warn(
+				node,
+				"\"%s\" has a no-break space, which counts as part of the name",
+				text);
+	}
 }
 
 static int run_decoded(const struct cmd_element *self, struct vty *vty,

@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Settings that are accepted with a warning, at the prompt and in the log."""
+"""What the prompt and the log say of doubtful and of wrong settings."""
+
+from pathlib import Path
 
 import pytest
 
@@ -144,3 +146,52 @@ def test_an_sa_limit_has_a_ceiling(router, start):
 def test_a_key_chain_must_be_defined(router):
     assert say(router, f"{PEER} key-chain typo", daemon="msdpd") == [
         "Key chain typo is not defined, so a peer that needs it stays down"]
+
+
+@pytest.mark.parametrize("space", ["\u00a0", "\u202f", "\u200b"])
+@pytest.mark.parametrize("lines", [
+    ["ip prefix-list {} permit any"], ["acl {} rule 1 accept"],
+    ["interface {}", "ip multicast boundary oil {}"], ["key chain {}"],
+    ["ip msdp mesh-group {} source 10.0.0.1"]])
+def test_a_no_break_space_in_a_name(router, lines, space):
+    name = f"{lines[0].split()[0][0]}{len(lines[0])}{space}"
+    said = say(router, *(line.format(name) for line in lines), daemon="msdpd")
+    assert (f'"{name}" has a no-break space, which counts as part of the name'
+            in said)
+    assert name in router.show("show running-config", "msdpd")
+
+
+@pytest.mark.parametrize("lines", [[f"{PEER} password"],
+                                   ["key chain c", "key 1", "key-string"]])
+def test_a_no_break_space_in_a_secret(router, lines):
+    said = router.configure(*lines[:-1], f"{lines[-1]} hunter2\u00a0")
+    assert warnings(said) == [
+        "A password or key has a no-break space, which counts as part of it"]
+    assert "hunter2" not in said + router.daemons["msdpd"].log()
+
+
+def test_a_description_may_have_one(router):
+    assert not router.configure(f"{PEER} description 10\u00a0Gb/s",
+                                "interface d", "description 10\u00a0Gb/s")
+
+
+@pytest.mark.parametrize("block, line, cause", [
+    ("", "ip pim keep-alive-timer 0", "0 is out of range (1-65535)"),
+    ("vrf red", "ipv6 pim rp 2001:db8::1 priority 256 override",
+     "256 is out of range (0-255)"),
+    ("interface a", "ip pim drpriority -1", "-1 is out of range (0-42949"),
+    ("interface a", "ip pim packets 1,000", "1,000 is not a whole number in"),
+    ("", "ip msdp timers 10 1", "holdtime-interval 1 is out of range (3-"),
+    ("", "ip pim rp\u00a010.0.0.1", "has no-break spaces"),
+    ("vrf red\u00a0", "ip msdp timers 10 20", "it has a no-break space"),
+])
+def test_a_refusal_names_its_cause(router, run, block, line, cause):
+    path = Path("/etc/frr/both/wrong.conf")
+    path.write_text(f"{block}\n {line}\n")
+    for arguments in (["-c", f"configure\n{block}\n{line}"],
+                      ["-f", path], ["-C", "-f", path], ["-m", "-f", path]):
+        done = run(*router.vtysh_command(*arguments))
+        assert done.returncode and cause in done.stdout + done.stderr
+    done = run(router.daemons["msdpd" if "msdp" in line else "pimd"].program,
+               "-C", "-f", path)
+    assert done.returncode and cause in done.stderr
