@@ -188,6 +188,7 @@ def program(text: str) -> str:
                   "file_mark(inputfile, vtydir)")
     text = change(text, r"vtysh_execute\(line_read\)",
                   r"if (!piped_take(vty, line_read)) \g<0>")
+    text = change(text, r"vtysh_readline_init\(\);", r"\g<0> piped_init();")
     return change(text, r"exit\(0\);\n\}\n\Z", r"exit(piped_status());\n}\n")
 
 

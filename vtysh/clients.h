@@ -37,5 +37,7 @@ extern bool one_client_chosen;
 
 /* Runs a line as if it were typed. */
 int client_type(const char *line);
+/* FRR's own: prints the help for a line that ends in a question mark. */
+int vtysh_execute_command_questionmark(char *input);
 
 #endif

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
+#include <readline/readline.h>
+
 #include "vtysh/clients.h"
 #include "vtysh/file.h"
 #include "vtysh/piped.h"
@@ -32,7 +34,26 @@ static void leave(struct reader *reader, bool forced)
 	client_type("exit");
 }
 
-bool piped_take(struct vty *vty, const char *line)
+/* A tab may be a blank, and a question mark part of a password. */
+void piped_init(void)
+{
+	if (isatty(STDIN_FILENO))
+		return;
+	rl_bind_key('\t', rl_insert);
+	rl_bind_key('?', rl_insert);
+}
+
+static bool asks_for_help(const struct vty *vty, const char *line)
+{
+	const char *mark = strchr(line, '?');
+
+	if (!mark || mark[1] || strchr("!#", line[strspn(line, " \t")]))
+		return false;
+	return vty->node < CONFIG_NODE || mark == line ||
+	       isblank((uint8_t)mark[-1]);
+}
+
+bool piped_take(struct vty *vty, char *line)
 {
 	static const struct reader_ops ops = { run, leave, file_left_out };
 	static struct reader reader = { .ops = &ops };
@@ -40,7 +61,12 @@ bool piped_take(struct vty *vty, const char *line)
 	if (isatty(STDIN_FILENO))
 		return false;
 	reader.vty = vty;
-	reader_take(&reader, line);
+	if (asks_for_help(vty, line)) {
+		vtysh_execute_command_questionmark(line);
+		reader.number++;
+	} else {
+		reader_take(&reader, line);
+	}
 	return true;
 }
 

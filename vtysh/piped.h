@@ -7,8 +7,10 @@
 
 struct vty;
 
+/* After readline's keys have been bound. */
+void piped_init(void);
 /* Runs a line that was read for the prompt of @vty, unless from a terminal. */
-bool piped_take(struct vty *vty, const char *line);
+bool piped_take(struct vty *vty, char *line);
 /* vtysh's exit status: 1 if piped configuration was refused, or not saved. */
 int piped_status(void);
 

@@ -217,3 +217,11 @@ def test_what_follows_a_vrf_is_at_the_top_level(router, ending):
     assert load(router, [*VRF[:-1], *ending, *AFTER]).returncode == 0
     assert f"\n{AFTER[0]}\n" in running(router)
     assert f"\n{AFTER[-1]}\n" in running(router)
+
+
+def test_piped_lines_are_not_edited_as_typed_ones_are(router):
+    clear(router)
+    done = pipe(router, ["interface\ta", "\tdescription why? or ? why?",
+                         "\tip pim dr ?"])
+    assert done.returncode == 0 and "The highest wins" in done.stdout
+    assert "interface a\n description why? or ? why?\n" in running(router)
