@@ -66,6 +66,13 @@ static struct traffic read_traffic(const struct pim_route *sg)
 				 (uint32_t)usage.strays - sg->strays };
 }
 
+/* The host counts no Registers, and strays are weighed against the count. */
+void pim_data_decapsulated(struct pim_route *sg)
+{
+	if (sg->installed && sg->entry.iif == SLOT_REGISTER)
+		sg->packets--;
+}
+
 static void credit_traffic(struct pim_route *sg, struct traffic traffic,
 			   msec_t last_packet)
 {

@@ -346,6 +346,8 @@ static inline bool pim_entry_is_tapped(const struct pim_route *sg)
 void pim_data_expire(struct pim_route *sg, msec_t now);
 /* From when the entry has to copy a packet to us, or MSEC_NEVER. */
 msec_t pim_data_proof_due(const struct pim_route *sg);
+/* A Register has brought a packet, as if by the entry's input. */
+void pim_data_decapsulated(struct pim_route *sg);
 /* An upstream router says that it forwards the source's tree. */
 void pim_data_asserted(struct pim_route *sg);
 /* Acts on packets of the source tree whose copies are still on their way. */

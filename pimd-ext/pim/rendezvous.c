@@ -52,9 +52,11 @@ static bool accept_register(struct pim_route *sg, uint8_t traffic_class,
 	pim_downstream_expire(sg, pim_now(pim));
 	pim_data_catch_up(sg);
 	arrives = pim_adopted_is_flowing(sg);
-	if (data && !arrives && pim_handover_registered(sg, data, inner))
+	if (data && !arrives && pim_handover_registered(sg, data, inner)) {
+		pim_data_decapsulated(sg);
 		pim_relay(sg, pim_inherited_olist_sg_rpt(sg), data, inner,
 			  traffic_class);
+	}
 
 	stop = arrives || (sg->spt_bit && !sg->handover) ||
 	       ifset_is_empty(pim_inherited_olist_sg(sg));

@@ -228,24 +228,29 @@ static void last_hop_with_the_subnet_but_not_the_data(struct sim *sim)
 
 /*
  *   source - first - rp - last
- *                    |     |
- *                    +-lan-+- receiver
+ *                   / |     |
+ *               lost  +-lan-+- receiver
  *
- * The RP's route to the source leads onto the LAN, to nobody.
+ * The RP sees its own packets again on the LAN, and cannot join the source.
  */
-static void echo_does_not_pass_for_the_source_tree(struct sim *sim)
+static void registers_outlast_their_echo(struct sim *sim, bool by_the_lan)
 {
 	struct sim_router *first = sim_router(sim, "first");
 	struct sim_router *rp = sim_router(sim, "rp");
 	struct sim_router *last = sim_router(sim, "last");
-	struct sim_link *lan = sim_connect(rp, last);
-	struct sim_host *receiver = sim_host(lan, "receiver");
+	struct sim_router *lost = sim_router(sim, "lost");
+	struct sim_link *dead_end = sim_connect(rp, lost);
+	struct sim_host *receiver = sim_host(sim_connect(rp, last), "receiver");
+	struct sim_port *gateway = by_the_lan ? receiver->port
+					      : sim_port(lost, dead_end);
 	struct sim_flow *flow = sim_flow(sim_host(sim_stub(first), "source"),
 					 sim_group(sim, 1));
 
 	sim_connect(first, rp);
 	sim_link_set_cost(sim_connect(rp, last), 1);
-	sim_route(rp, flow->source, lan, receiver->address, 1, 1);
+	sim_route(rp, flow->source, gateway->link, gateway->system.primary, 1,
+		  1);
+	sim_route(lost, flow->source, NULL, ADDR_ANY, 0, 0);
 	first->config.register_source = first->address;
 	last->config.spt_never = true;
 	sim_set_rp(sim, rp->address);
@@ -255,6 +260,16 @@ static void echo_does_not_pass_for_the_source_tree(struct sim *sim)
 	sim_flow_start(flow, INTERVAL);
 	sim_measure(sim, SECONDS(400));
 	assert_delivered(receiver, flow);
+}
+
+static void echo_does_not_pass_for_the_source_tree(struct sim *sim)
+{
+	registers_outlast_their_echo(sim, true);
+}
+
+static void stray_at_the_rp_does_not_pass_for_the_source_tree(struct sim *sim)
+{
+	registers_outlast_their_echo(sim, false);
 }
 
 /* The RP gets each first packet twice: on the link, and in a Register. */
@@ -301,6 +316,7 @@ int main(void)
 		SIM_TEST(rp_with_the_subnet_but_not_the_data),
 		SIM_TEST(last_hop_with_the_subnet_but_not_the_data),
 		SIM_TEST(echo_does_not_pass_for_the_source_tree),
+		SIM_TEST(stray_at_the_rp_does_not_pass_for_the_source_tree),
 		SIM_TEST(rp_beside_the_dr_doubles_nothing),
 	};
 
