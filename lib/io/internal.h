@@ -13,7 +13,8 @@ struct zclient;
 /* zebra.c */
 
 /* Starts or ends next-hop tracking. Without a connection, does nothing. */
-void zebra_send_tracking(vrf_id_t vrf, struct addr address, bool wanted);
+void zebra_send_tracking(vrf_id_t vrf, const struct prefix *target,
+			 bool wanted);
 /* lookups_resume() follows once zebra has dealt with all that came before. */
 void zebra_send_marker(void);
 void zebra_marker_answered(void);
@@ -41,7 +42,7 @@ void interface_read_address(struct stream *body, vrf_id_t vrf, bool present);
 
 /* lookups.c */
 
-void zebra_track(vrf_id_t vrf, struct addr address, bool wanted);
+void zebra_track(vrf_id_t vrf, const struct prefix *target, bool wanted);
 void lookups_resume(void);
 /* For a connection that is gone. */
 void lookups_reset(void);
@@ -49,7 +50,7 @@ void lookups_reset(void);
 /* tracking.c */
 
 void tracking_send(struct zclient *client, vrf_id_t vrf,
-		   const struct prefix *host, bool wanted);
+		   const struct prefix *target, bool wanted);
 void tracking_send_marker(struct zclient *client);
 /* Drops what is unsent. */
 void tracking_reset(void);
@@ -62,7 +63,8 @@ void routes_track_all(void);
 void routes_interface_changed(const struct interface *ifp);
 void routes_finish(void);
 /* Sorts the hops of @route, and keeps a copy. */
-void route_answered(vrf_id_t vrf, struct addr address, struct route *route);
+void route_answered(vrf_id_t vrf, const struct prefix *target,
+		    struct route *route);
 
 /* restart.c */
 

@@ -23,14 +23,14 @@ struct lookup {
 	struct lookup_tree_item in_tree;
 	struct lookup_queue_item in_queue;
 	vrf_id_t vrf;
-	struct addr address;
+	struct prefix target;
 	bool wanted;
 	bool known_to_zebra;
 };
 
 static int lookup_compare(const struct lookup *a, const struct lookup *b)
 {
-	return numcmp(a->vrf, b->vrf) ?: addr_compare(a->address, b->address);
+	return numcmp(a->vrf, b->vrf) ?: prefix_cmp(&a->target, &b->target);
 }
 
 DECLARE_RBTREE_UNIQ(lookup_tree, struct lookup, in_tree, lookup_compare);
@@ -71,7 +71,7 @@ static bool round_is_full(void)
 
 static void send_lookup(const struct lookup *lookup)
 {
-	zebra_send_tracking(lookup->vrf, lookup->address, lookup->wanted);
+	zebra_send_tracking(lookup->vrf, &lookup->target, lookup->wanted);
 	if (lookup->wanted)
 		asked++;
 	else
@@ -88,11 +88,9 @@ static void send_some(struct lookup_queue_head *queue, unsigned int count)
 	}
 }
 
-void zebra_track(vrf_id_t vrf, struct addr address, bool wanted)
+void zebra_track(vrf_id_t vrf, const struct prefix *target, bool wanted)
 {
-	struct lookup key = { .vrf = vrf,
-			      .address = address,
-			      .wanted = wanted };
+	struct lookup key = { .vrf = vrf, .target = *target, .wanted = wanted };
 	struct lookup *waiting = lookup_tree_find(&tree, &key);
 
 	key.known_to_zebra = waiting ? waiting->known_to_zebra : !wanted;

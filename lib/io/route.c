@@ -1,4 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Before FRR 10.6, zebra has one tracking entry for each prefix, and its flags
+ * hold for all clients. If we let a host resolve by the default route, bgpd
+ * would keep the paths of a dead next hop. And bgpd confines the entry of an
+ * eBGP neighbour to connected and static routes.
+ *
+ * So a host is tracked without flags. Where those of its entry may hide a
+ * route, we also track a wider prefix, which is nobody's next hop: the default
+ * route's, or if bgpd may have stepped in, the /31 or /127 around the host.
+ */
 #include <zebra.h>
 
 #include "lib/base/mtype.h"
@@ -15,7 +25,10 @@ PREDECL_RBTREE_UNIQ(tracked_routes);
 struct tracked_route {
 	struct tracked_routes_item item;
 	vrf_id_t vrf;
-	struct addr address;
+	/* A host, or a wider prefix that stands in for hosts. */
+	struct prefix target;
+	/* While it runs, its route stands for the host's. */
+	struct route_watch wider;
 
 	bool answered;
 	struct route route;
@@ -31,9 +44,7 @@ struct tracked_route {
 static int tracked_compare(const struct tracked_route *a,
 			   const struct tracked_route *b)
 {
-	if (a->vrf != b->vrf)
-		return a->vrf < b->vrf ? -1 : 1;
-	return addr_compare(a->address, b->address);
+	return numcmp(a->vrf, b->vrf) ?: prefix_cmp(&a->target, &b->target);
 }
 
 DECLARE_RBTREE_UNIQ(tracked_routes, struct tracked_route, item,
@@ -45,23 +56,25 @@ static struct tracked_routes_head all_tracked = INIT_RBTREE_UNIQ(all_tracked);
 /* Runs while a new zebra may still be learning what the last one knew. */
 static struct timer refill;
 
-static struct tracked_route *tracked_find(vrf_id_t vrf, struct addr address)
+static struct tracked_route *tracked_find(vrf_id_t vrf,
+					  const struct prefix *target)
 {
-	struct tracked_route key = { .vrf = vrf, .address = address };
+	struct tracked_route key = { .vrf = vrf, .target = *target };
 
 	return tracked_routes_find(&all_tracked, &key);
 }
 
-static struct tracked_route *tracked_new(vrf_id_t vrf, struct addr address)
+static struct tracked_route *tracked_new(vrf_id_t vrf,
+					 const struct prefix *target)
 {
 	struct tracked_route *tracked;
 
 	tracked = XCALLOC(MTYPE_TRACKED_ROUTE, sizeof(*tracked));
 	tracked->vrf = vrf;
-	tracked->address = address;
+	tracked->target = *target;
 	route_watches_init(&tracked->watches);
 	tracked_routes_add(&all_tracked, tracked);
-	zebra_track(vrf, address, true);
+	zebra_track(vrf, target, true);
 	return tracked;
 }
 
@@ -70,27 +83,37 @@ static void tracked_free_if_unused(struct tracked_route *tracked)
 	if (tracked->telling || route_watches_count(&tracked->watches))
 		return;
 
-	zebra_track(tracked->vrf, tracked->address, false);
+	route_watch_stop(&tracked->wider);
+	zebra_track(tracked->vrf, &tracked->target, false);
 	tracked_routes_del(&all_tracked, tracked);
 	route_watches_fini(&tracked->watches);
 	XFREE(MTYPE_ROUTE_HOPS, tracked->route.hops);
 	XFREE(MTYPE_TRACKED_ROUTE, tracked);
 }
 
-void route_watch_start(struct route_watch *watch, vrf_id_t vrf,
-		       struct addr address,
-		       void (*changed)(struct route_watch *watch))
+static void watch_target(struct route_watch *watch, vrf_id_t vrf,
+			 const struct prefix *target,
+			 void (*changed)(struct route_watch *watch))
 {
-	struct tracked_route *tracked = tracked_find(vrf, address);
+	struct tracked_route *tracked = tracked_find(vrf, target);
 
 	watch->changed = changed;
 	if (tracked && tracked == watch->tracked)
 		return;
 
 	route_watch_stop(watch);
-	watch->tracked = tracked ? tracked : tracked_new(vrf, address);
+	watch->tracked = tracked ? tracked : tracked_new(vrf, target);
 	/* At the head, where a round of telling has already been. */
 	route_watches_add_head(&watch->tracked->watches, watch);
+}
+
+void route_watch_start(struct route_watch *watch, vrf_id_t vrf,
+		       struct addr address,
+		       void (*changed)(struct route_watch *watch))
+{
+	struct prefix host = addr_to_host_prefix(address);
+
+	watch_target(watch, vrf, &host, changed);
 }
 
 void route_watch_stop(struct route_watch *watch)
@@ -121,8 +144,8 @@ static void ask_again(struct timer *timer)
 	frr_each (tracked_routes, &all_tracked, tracked) {
 		if (!tracked->outdated)
 			continue;
-		zebra_track(tracked->vrf, tracked->address, false);
-		zebra_track(tracked->vrf, tracked->address, true);
+		zebra_track(tracked->vrf, &tracked->target, false);
+		zebra_track(tracked->vrf, &tracked->target, true);
 	}
 }
 
@@ -132,7 +155,7 @@ void routes_track_all(void)
 	bool any_known = false;
 
 	frr_each (tracked_routes, &all_tracked, tracked) {
-		zebra_track(tracked->vrf, tracked->address, true);
+		zebra_track(tracked->vrf, &tracked->target, true);
 		any_known |= tracked->answered;
 	}
 	if (any_known)
@@ -239,18 +262,58 @@ static bool is_premature(const struct tracked_route *tracked,
 	return answer->distance > known->distance;
 }
 
-void route_answered(vrf_id_t vrf, struct addr address, struct route *route)
+static void adopt(struct tracked_route *tracked, const struct route *route)
 {
-	struct tracked_route *tracked = tracked_find(vrf, address);
-
-	if (route->hop_count)
-		sort_hops(route);
-	if (!tracked)
-		return;
 	tracked->outdated = is_premature(tracked, route);
 	if (tracked->outdated ||
 	    (tracked->answered && route_equal(&tracked->route, route)))
 		return;
 	store(tracked, route);
 	tell_watches(tracked);
+}
+
+static void wider_changed(struct route_watch *wider)
+{
+	const struct route *route = route_watch_get(wider);
+
+	if (route)
+		adopt(container_of(wider, struct tracked_route, wider), route);
+}
+
+/* The length of the prefix whose route is to count, given zebra's @answer. */
+static int telling_length(const struct tracked_route *tracked,
+			  const struct route *answer)
+{
+	int own = tracked->target.prefixlen;
+	bool is_first = !tracked->answered && !tracked->wider.tracked;
+
+	if (!is_host_route(&tracked->target) || is_host_route(&answer->prefix))
+		return own;
+	/* Our request has just lifted any confinement. */
+	if (is_first)
+		return answer->hop_count || answer->prefix.prefixlen ? own : 0;
+	if (!answer->hop_count || answer->type == ZEBRA_ROUTE_STATIC)
+		return own - 1;
+	return own;
+}
+
+void route_answered(vrf_id_t vrf, const struct prefix *target,
+		    struct route *route)
+{
+	struct tracked_route *tracked = tracked_find(vrf, target);
+	struct prefix telling = *target;
+
+	if (route->hop_count)
+		sort_hops(route);
+	if (!tracked)
+		return;
+	telling.prefixlen = telling_length(tracked, route);
+	if (telling.prefixlen == target->prefixlen) {
+		route_watch_stop(&tracked->wider);
+		adopt(tracked, route);
+		return;
+	}
+	apply_mask(&telling);
+	watch_target(&tracked->wider, vrf, &telling, wider_changed);
+	wider_changed(&tracked->wider);
 }

@@ -26,7 +26,7 @@ static struct {
 	struct zclient *client;
 	vrf_id_t vrf;
 	bool wanted;
-	struct prefix hosts[MAX_REQUESTS];
+	struct prefix targets[MAX_REQUESTS];
 	size_t count;
 	struct thread *event;
 } batch;
@@ -37,17 +37,21 @@ void tracking_reset(void)
 	batch.count = 0;
 }
 
-static void put_request(struct stream *out, const struct prefix *host)
+static void put_request(struct stream *out, const struct prefix *target)
 {
 	bool connected_only = false;
-	/* zebra silently ignores a cancellation that has a flag set. */
-	bool by_default_route = batch.wanted;
+	/*
+	 * Other clients share a host's flags: see route.c. zebra silently
+	 * ignores a cancellation that has one set.
+	 */
+	bool by_default_route = batch.wanted && !is_host_route(target);
 
 	stream_putc(out, connected_only);
 	stream_putc(out, by_default_route);
 	stream_putw(out, SAFI_UNICAST);
-	stream_putw(out, host->family);
-	stream_put_prefix(out, host);
+	stream_putw(out, target->family);
+	stream_putc(out, target->prefixlen);
+	stream_put(out, target->u.val, prefix_blen(target));
 }
 
 static void send_batch(struct thread *task)
@@ -60,7 +64,7 @@ static void send_batch(struct thread *task)
 					   : ZEBRA_NEXTHOP_UNREGISTER,
 			      batch.vrf);
 	for (size_t i = 0; i < batch.count; i++)
-		put_request(out, &batch.hosts[i]);
+		put_request(out, &batch.targets[i]);
 	stream_putw_at(out, 0, stream_get_endp(out));
 	tracking_reset();
 	if (vrf_is_enabled(vrf_lookup_by_id(batch.vrf)))
@@ -68,7 +72,7 @@ static void send_batch(struct thread *task)
 }
 
 void tracking_send(struct zclient *client, vrf_id_t vrf,
-		   const struct prefix *host, bool wanted)
+		   const struct prefix *target, bool wanted)
 {
 	if (batch.count == MAX_REQUESTS ||
 	    (batch.count && (batch.vrf != vrf || batch.wanted != wanted)))
@@ -79,7 +83,7 @@ void tracking_send(struct zclient *client, vrf_id_t vrf,
 	batch.client = client;
 	batch.vrf = vrf;
 	batch.wanted = wanted;
-	batch.hosts[batch.count++] = *host;
+	batch.targets[batch.count++] = *target;
 }
 
 void tracking_send_marker(struct zclient *client)
@@ -102,7 +106,7 @@ static struct addr gateway_of(const struct zapi_nexthop *hop)
 	}
 }
 
-static void pass_route_on(vrf_id_t vrf, struct addr address,
+static void pass_route_on(vrf_id_t vrf, const struct prefix *target,
 			  const struct zapi_route *answer)
 {
 	struct route_hop hops[MULTIPATH_NUM];
@@ -123,20 +127,20 @@ static void pass_route_on(vrf_id_t vrf, struct addr address,
 				.gateway = gateway_of(hop),
 			};
 	}
-	route_answered(vrf, address, &route);
+	route_answered(vrf, target, &route);
 }
 
 static void read_answer(struct stream *body, vrf_id_t vrf)
 {
 	struct zapi_route answer;
-	struct prefix host = {};
+	struct prefix target = {};
 
-	if (!zapi_nexthop_update_decode(body, &host, &answer))
+	if (!zapi_nexthop_update_decode(body, &target, &answer))
 		return;
-	if (prefix_same(&host, &marker))
+	if (prefix_same(&target, &marker))
 		zebra_marker_answered();
 	else
-		pass_route_on(vrf, addr_from_prefix(&host), &answer);
+		pass_route_on(vrf, &target, &answer);
 }
 
 /* Passes the header if a whole answer is next. Returns its end, or else 0. */

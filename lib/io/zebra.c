@@ -75,12 +75,13 @@ void zebra_report_vrf(const struct live_vrf *vrf, bool exists)
 			listener->vrf_removed(vrf);
 }
 
-void zebra_send_tracking(vrf_id_t vrf, struct addr address, bool wanted)
+void zebra_send_tracking(vrf_id_t vrf, const struct prefix *target, bool wanted)
 {
-	struct prefix host = addr_to_host_prefix(address);
+	bool is_marker = is_host_route(target) &&
+			 addr_is_any(addr_from_prefix(target));
 
-	if (zebra_is_connected() && !addr_is_any(address))
-		tracking_send(zebra.client, vrf, &host, wanted);
+	if (zebra_is_connected() && !is_marker)
+		tracking_send(zebra.client, vrf, target, wanted);
 }
 
 void zebra_send_marker(void)

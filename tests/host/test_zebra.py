@@ -84,6 +84,23 @@ def test_routes_are_tracked(router):
     wait_for_hops(probe, FAR)
 
 
+def test_the_default_route_counts_where_no_other_matches(router):
+    probe = router.probe
+    router.ip("route add default via 10.0.1.2",
+              "route add blackhole 198.18.0.0/15")
+    wait_for("zebra to have them",
+             lambda: "198.18.0.0" in router.show("show ip route", "zebra"))
+    for address in FAR, "192.0.2.200", "198.18.0.1":
+        router.show(f"probe watch {address}")
+    wait_for_hops(probe, "198.18.0.1")
+
+    router.ip("route replace default via 10.0.2.3")
+    for address in FAR, "192.0.2.200":
+        wait_for_hops(probe, address, "10.0.2.3 to-b")
+        assert probe.routes(address)[0] == ["10.0.1.2 to-a"]
+    assert probe.routes("198.18.0.1") == [[]]
+
+
 def test_a_restart_of_zebra_reports_only_what_changed(router):
     probe = router.probe
     router.ip("route add 192.0.2.0/24 via 10.0.1.2",

@@ -121,7 +121,7 @@ static void answer(uint32_t first, uint32_t second, uint32_t metric)
 	struct route route = { .metric = metric, .hops = hops, .hop_count = 2 };
 
 	route.prefix = addr_to_host_prefix(host(9));
-	route_answered(VRF_DEFAULT, host(9), &route);
+	route_answered(VRF_DEFAULT, &route.prefix, &route);
 }
 
 static void told(struct route_watch *watch)
