@@ -85,6 +85,18 @@ static struct msdp_sa_key local_key(struct addr source, struct addr group)
 				     .source = addr_to_number(source) };
 }
 
+/* After a restart, a peer may return our own SA before pimd has named it. */
+static void forget_echo(struct msdp *msdp, const struct sa *local)
+{
+	struct msdp_sa_key key = local->key;
+	struct sa *echo;
+
+	key.rp = sa_rp(msdp, local);
+	echo = cache_find(msdp, key);
+	if (echo)
+		cache_delete(msdp, echo);
+}
+
 static void local_source(void *context, struct addr source, struct addr group,
 			 struct addr rp, bool active)
 {
@@ -103,6 +115,7 @@ static void local_source(void *context, struct addr source, struct addr group,
 		assign_slot(msdp, sa);
 	}
 	sa->local_rp = addr_to_number(rp);
+	forget_echo(msdp, sa);
 	originate_withhold(msdp, sa);
 	originate_review(msdp, sa);
 }

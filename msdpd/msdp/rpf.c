@@ -118,6 +118,16 @@ static struct rpf_choice choice(const struct peer *peer,
 	return (struct rpf_choice){ peer, peer ? rule : MSDP_RPF_NONE };
 }
 
+static bool is_only_one_up(const struct peer *peer)
+{
+	const struct peer *other;
+
+	frr_each (peer_tree_const, &peer->msdp->peers, other)
+		if (other != peer && other->state == MSDP_ESTABLISHED)
+			return false;
+	return peer->state == MSDP_ESTABLISHED;
+}
+
 /* Section 10.2, RFC 4611 3.2, and rule i. */
 static struct rpf_choice choose_without_route(const struct peer *sender,
 					      uint32_t rp)
@@ -126,7 +136,7 @@ static struct rpf_choice choose_without_route(const struct peer *sender,
 
 	if (sender->mesh_group)
 		return choice(sender, MSDP_RPF_MESH_GROUP);
-	if (peer_tree_count(&msdp->peers) == 1)
+	if (is_only_one_up(sender))
 		return choice(sender, MSDP_RPF_ONLY_PEER);
 	return choice(established(msdp, addr_from_number(rp)),
 		      MSDP_RPF_ORIGINATOR);

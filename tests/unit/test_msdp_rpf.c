@@ -74,7 +74,7 @@ static void the_rules_apply_in_order_among_established_peers(void **state)
 	lose(7);
 	assert_believed(PEER(2), 8, MSDP_RPF_DEFAULT_PEER);
 	lose(8);
-	assert_believed(PEER(2), 0, MSDP_RPF_NONE);
+	assert_believed(PEER(2), 9, MSDP_RPF_ONLY_PEER);
 }
 
 static void over_ibgp_the_advertiser_comes_before_the_next_hop(void **state)
@@ -133,7 +133,7 @@ static void a_peer_in_the_wrong_as_is_not_believed(void **state)
 	assert_int_equal(rig_last_rejection(1, 2).reason, MSDP_WRONG_AS);
 }
 
-static void only_a_lone_configured_peer_goes_unchecked(void **state)
+static void the_only_peer_that_is_up_goes_unchecked(void **state)
 {
 	STAR(1, 2);
 	assert_believed(RP(FAR), 2, MSDP_RPF_ONLY_PEER);
@@ -141,7 +141,15 @@ static void only_a_lone_configured_peer_goes_unchecked(void **state)
 
 	rig_peer(1, 3)->shutdown = true;
 	rig_apply(1);
+	assert_believed(RP(FAR), 2, MSDP_RPF_ONLY_PEER);
+}
+
+static void a_peer_counts_only_while_it_is_up(void **state)
+{
+	STAR(1, 2, 3);
 	assert_believed(RP(FAR), 0, MSDP_RPF_NONE);
+	lose(3);
+	assert_believed(RP(FAR), 2, MSDP_RPF_ONLY_PEER);
 }
 
 static void default_peers_share_the_rps_and_fail_over(void **state)
@@ -149,7 +157,7 @@ static void default_peers_share_the_rps_and_fail_over(void **state)
 	add_default_peer(2, rig_policy("10.255.0.15/32", true));
 	add_default_peer(3, NULL);
 	add_default_peer(4, NULL);
-	STAR(1, 2, 3, 4);
+	STAR(1, 2, 3, 4, 5);
 	assert_believed(RP(FAR), 2, MSDP_RPF_DEFAULT_PEER);
 	assert_believed(RP(14), 4, MSDP_RPF_DEFAULT_PEER);
 	lose(2);
@@ -255,7 +263,8 @@ int main(void)
 		RIG_TEST(the_choice_follows_the_igp),
 		RIG_TEST(bgp_supplies_the_as_of_a_peer),
 		RIG_TEST(a_peer_in_the_wrong_as_is_not_believed),
-		RIG_TEST(only_a_lone_configured_peer_goes_unchecked),
+		RIG_TEST(the_only_peer_that_is_up_goes_unchecked),
+		RIG_TEST(a_peer_counts_only_while_it_is_up),
 		RIG_TEST(default_peers_share_the_rps_and_fail_over),
 		RIG_TEST(a_mesh_group_is_trusted_and_not_echoed),
 		RIG_TEST(an_sa_and_its_data_wait_for_the_route),
