@@ -26,6 +26,12 @@ DEFINE_MTYPE_STATIC(MCAST, MSDP_TCP, "MSDP TCP state");
 /* What the kernel may hold unsent, so that a slow peer reads recent news. */
 #define UNSENT_MAX (128 << 10)
 
+/* Debian 12's glibc has the member, but as padding. */
+#ifndef TCP_MD5SIG_FLAG_IFINDEX
+#define TCP_MD5SIG_FLAG_IFINDEX 2
+#define tcpm_ifindex __tcpm_pad
+#endif
+
 _Static_assert(SECRET_MAX == TCP_MD5SIG_MAXKEYLEN, "a key fits the kernel's");
 
 PREDECL_RBTREE_UNIQ(links);
@@ -129,15 +135,23 @@ static bool bind_to(int fd, struct addr address, uint16_t port)
 	return !bind(fd, (struct sockaddr *)&local, sizeof(local));
 }
 
-/* An empty key removes the peer's. */
-static bool install_key(int fd, struct addr peer, const struct secret *key)
+/*
+ * An empty key removes the peer's. An accepted connection has the listener's
+ * key under its VRF, and a new one replaces that only if it names the VRF too.
+ */
+static bool install_key(int fd, const struct link *link,
+			const struct secret *key)
 {
 	struct tcp_md5sig signature = { .tcpm_keylen = key->length };
-	struct sockaddr_in remote = endpoint(peer, 0);
+	struct sockaddr_in remote = endpoint(link->peer, 0);
 
+	if (link->tcp->vrf != live_vrf_default()) {
+		signature.tcpm_flags = TCP_MD5SIG_FLAG_IFINDEX;
+		signature.tcpm_ifindex = (int)link->tcp->vrf->id;
+	}
 	memcpy(&signature.tcpm_addr, &remote, sizeof(remote));
 	memcpy(signature.tcpm_key, key->bytes, key->length);
-	return !setsockopt(fd, IPPROTO_TCP, TCP_MD5SIG, &signature,
+	return !setsockopt(fd, IPPROTO_TCP, TCP_MD5SIG_EXT, &signature,
 			   sizeof(signature));
 }
 
@@ -182,7 +196,7 @@ static void note_shortage(struct link *link, bool lacking)
 
 static bool sign(struct link *link)
 {
-	if (!link->key.length || install_key(link->fd, link->peer, &link->key))
+	if (!link->key.length || install_key(link->fd, link, &link->key))
 		return true;
 	fail(link, "cannot set the MD5 key", errno);
 	return false;
@@ -296,8 +310,7 @@ static void key_listener(struct link *link)
 
 	if (tcp->listener < 0 || !link->listening || !link->key.length)
 		return;
-	link->key_on_listener = install_key(tcp->listener, link->peer,
-					    &link->key);
+	link->key_on_listener = install_key(tcp->listener, link, &link->key);
 	if (!link->key_on_listener)
 		zlog_err(
 			"Cannot set the MD5 key of MSDP peer %s: %s; with many keys, raise net.core.optmem_max",
@@ -315,8 +328,7 @@ static void key_listener_anew(struct link *link)
 static void unkey_listener(struct link *link)
 {
 	if (link->key_on_listener)
-		install_key(link->tcp->listener, link->peer,
-			    &(struct secret){});
+		install_key(link->tcp->listener, link, &(struct secret){});
 	link->key_on_listener = false;
 }
 

@@ -178,6 +178,23 @@ def test_each_vrf_has_its_state_in_the_tree(net, flows):
         == dict.fromkeys(TABLES, SOURCE[4])
 
 
+def test_a_new_key_keeps_the_session(net):
+    def session(router):
+        (peer,) = router.json("show ip msdp vrf red peer detail json").values()
+        return peer
+
+    routers = net.routers.values()
+    changes = [session(router)["establishedChanges"] for router in routers]
+    for number, router in enumerate(routers, 1):
+        router.configure("vrf red",
+                         f"ip msdp peer 10.2.0.{3 - number} password new")
+    Sender(net["red-source"], "239.1.1.2", source=SOURCE[4], rate=8)
+    wait_for("an SA under the new key", lambda: "239.1.1.2" in net[
+        "last"].json("show ip msdp vrf red sa json"))
+    assert changes == [session(router)["establishedChanges"]
+                       for router in routers]
+
+
 def test_a_crash_loses_no_packet_in_any_vrf(net, flows):
     last, streams = net["last"], flows["red"] + flows["blue"]
     wait_for_flows(streams)
