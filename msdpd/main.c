@@ -74,6 +74,8 @@ static const struct daemon msdpd = {
 	.vty_port = MSDPD_VTY_PORT,
 	.capabilities = capabilities,
 	.capability_count = array_size(capabilities),
+	/* SAs come once a minute, and so may wait for news. */
+	.mrib = { .bgp_interval = SECONDS(10) },
 	.init = init,
 	.start = speakers_start,
 	.stop = stop,

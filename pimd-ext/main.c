@@ -25,6 +25,7 @@ static const struct daemon pimd = {
 	.vty_port = 2611,
 	.capabilities = capabilities,
 	.capability_count = array_size(capabilities),
+	.mrib = { .ipv6 = true, .bgp_interval = SECONDS(1) },
 	.init = init,
 	.start = routers_start,
 	.stop = routers_stop,

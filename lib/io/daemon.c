@@ -212,7 +212,7 @@ void daemon_main(const struct daemon *daemon, int argc, char **argv)
 		read_configuration();
 	frr_config_fork();
 	daemon->start();
-	mrib_start();
+	mrib_start(&daemon->mrib);
 	mgmt_start();
 	read_configuration();
 	frr_run(loop_master());

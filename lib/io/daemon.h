@@ -10,6 +10,8 @@
 
 #include <lib/privs.h>
 
+#include "lib/mrib/mrib.h"
+
 struct daemon {
 	/* Names the vty socket, the pid file and the configuration file. */
 	const char *name;
@@ -20,6 +22,7 @@ struct daemon {
 	/* All that is kept after the change to user frr. */
 	zebra_capabilities_t *capabilities;
 	size_t capability_count;
+	struct mrib_needs mrib;
 
 	/* Before the fork, also in a dry run: mgmt_register(), commands. */
 	void (*init)(void);

@@ -2,6 +2,9 @@
 /*
  * Copies BGP's multicast families. bgpd tells of no change, so each round asks
  * for a summary of its tables, and reads those that seem to have changed.
+ *
+ * Under `log commands`, each question is a line in bgpd's log. So a family
+ * without neighbours is asked about less and less often.
  */
 #include <zebra.h>
 
@@ -12,7 +15,8 @@
 #include "lib/mrib/internal.h"
 
 #define ROUND_INTERVAL SECONDS(1)
-#define ROUNDS_PER_AUDIT 60
+#define UNUSED_INTERVAL_MAX SECONDS(30)
+#define AUDIT_INTERVAL SECONDS(60)
 #define REPLY_MAX (16 << 20)
 
 #define EXTERNAL_DISTANCE 20
@@ -25,6 +29,10 @@ static struct family {
 	struct json_object *older;
 	struct json_object *known;
 	struct json_object *latest;
+	/* From the last question to the next. */
+	msec_t interval;
+	msec_t next_question;
+	msec_t next_audit;
 } families[] = { { .af = AF_INET, .word = "ipv4" },
 		 { .af = AF_INET6, .word = "ipv6" } };
 
@@ -32,7 +40,7 @@ static void answered(const char *reply);
 
 static struct bgpd_link bgpd = { .reply_max = REPLY_MAX, .answered = answered };
 static struct timer next_round;
-static unsigned int rounds;
+static const struct mrib_needs *daemon_needs;
 
 /* What the question is about. Without a VRF, it is for the summary. */
 static struct family *family;
@@ -158,7 +166,7 @@ static bool may_have_changed(const struct live_vrf *vrf)
 		return true;
 	return digest_of(peers) != digest_of(peers_in(family->known, vrf)) ||
 	       digest_of(peers) != digest_of(peers_in(family->older, vrf)) ||
-	       (rounds % ROUNDS_PER_AUDIT == 0 && peers &&
+	       (family->next_audit <= family->next_question && peers &&
 		json_object_object_length(peers) > 1);
 }
 
@@ -175,18 +183,55 @@ static const struct live_vrf *next_changed(void)
 	return vrf;
 }
 
+static void begin_round(struct timer *timer);
+
+static bool is_due(const struct family *candidate)
+{
+	return (candidate->af == AF_INET || daemon_needs->ipv6) &&
+	       candidate->next_question <= timer_now(loop_timers());
+}
+
+/* About the first family that is due. With none, the round is over. */
 static void ask_for_summary(void)
 {
 	*vrf_name = '\0';
-	bgpd_ask(&bgpd, "show bgp vrf all %s multicast summary json",
-		 family->word);
+	for (; family < families + array_size(families); family++) {
+		if (is_due(family)) {
+			bgpd_ask(&bgpd,
+				 "show bgp vrf all %s multicast summary json",
+				 family->word);
+			return;
+		}
+	}
+	timer_start(loop_timers(), &next_round, ROUND_INTERVAL, begin_round);
 }
 
 static void begin_round(struct timer *timer)
 {
-	rounds++;
 	family = families;
 	ask_for_summary();
+}
+
+static bool is_in_use(void)
+{
+	live_vrf_each (vrf)
+		if (version_in(family->latest, vrf) >= 0)
+			return true;
+	return false;
+}
+
+static void schedule_family(void)
+{
+	msec_t now = timer_now(loop_timers());
+
+	if (family->next_audit <= family->next_question)
+		family->next_audit = now + AUDIT_INTERVAL;
+	if (is_in_use() || !family->interval)
+		family->interval = daemon_needs->bgp_interval;
+	else
+		family->interval = MIN(2 * family->interval,
+				       UNUSED_INTERVAL_MAX);
+	family->next_question = now + family->interval;
 }
 
 static void proceed(void)
@@ -199,15 +244,13 @@ static void proceed(void)
 			 vrf_name, family->word);
 		return;
 	}
+	schedule_family();
 	json_object_put(family->older);
 	family->older = family->known;
 	family->known = family->latest;
 	family->latest = NULL;
-	if (++family < families + array_size(families))
-		ask_for_summary();
-	else
-		timer_start(loop_timers(), &next_round, ROUND_INTERVAL,
-			    begin_round);
+	family++;
+	ask_for_summary();
 }
 
 static void forget_all(void)
@@ -222,6 +265,7 @@ static void forget_all(void)
 		json_object_put(family->known);
 		json_object_put(family->latest);
 		family->older = family->known = family->latest = NULL;
+		family->interval = family->next_question = 0;
 	}
 }
 
@@ -250,11 +294,13 @@ void mrib_bgp_reread(const struct live_vrf *vrf)
 			json_object_object_del(families[i].known, vrf->name);
 		if (reply_member(families[i].latest, vrf->name))
 			json_object_object_del(families[i].latest, vrf->name);
+		families[i].interval = families[i].next_question = 0;
 	}
 }
 
-void mrib_bgp_start(void)
+void mrib_bgp_start(const struct mrib_needs *needs)
 {
+	daemon_needs = needs;
 	timer_start(loop_timers(), &next_round, 0, begin_round);
 }
 

@@ -32,7 +32,7 @@ void mrib_review_soon(void);
 
 /* bgp.c */
 
-void mrib_bgp_start(void);
+void mrib_bgp_start(const struct mrib_needs *needs);
 void mrib_bgp_stop(void);
 /* A VRF has appeared, of which bgpd may have had routes already. */
 void mrib_bgp_reread(const struct live_vrf *vrf);

@@ -11,6 +11,7 @@
 #ifndef MCAST_MRIB_MRIB_H
 #define MCAST_MRIB_MRIB_H
 
+#include "lib/base/timer.h"
 #include "lib/io/route.h"
 #include "lib/io/vrf.h"
 
@@ -58,9 +59,15 @@ void mrib_each_path(const struct live_vrf *vrf, int family,
 				  void *context),
 		    void *context);
 
+struct mrib_needs {
+	bool ipv6;
+	/* How often bgpd is asked about a family that has neighbours. */
+	msec_t bgp_interval;
+};
+
 /* For daemon.c: before init(), after start(), and after stop(). */
 void mrib_init(void);
-void mrib_start(void);
+void mrib_start(const struct mrib_needs *needs);
 void mrib_stop(void);
 
 #endif

@@ -147,7 +147,7 @@ static void interface_changed(struct interface *ifp)
 	mrib_review_soon();
 }
 
-void mrib_start(void)
+void mrib_start(const struct mrib_needs *needs)
 {
 	static const struct zebra_listener listener = {
 		.interface_changed = interface_changed,
@@ -157,7 +157,7 @@ void mrib_start(void)
 	};
 
 	zebra_listen(&listener);
-	mrib_bgp_start();
+	mrib_bgp_start(needs);
 }
 
 void mrib_stop(void)

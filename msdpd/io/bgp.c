@@ -8,7 +8,11 @@
 #include "lib/io/bgpd.h"
 #include "msdpd/io/bgp.h"
 
-#define REFRESH_PERIOD SECONDS(20)
+/* We back off, as bgpd logs each question under `log commands`. */
+#define FIRST_REFRESH SECONDS(20)
+/* An RP's path is needed for each round of SAs. The rest seldom changes. */
+#define PATH_REFRESH_MAX SECONDS(MSDP_SA_ADVERTISEMENT_PERIOD)
+#define OTHER_REFRESH_MAX SECONDS(300)
 #define REPLY_MAX (256 << 10)
 
 enum question {
@@ -41,9 +45,33 @@ static void serve_soon(void)
 		timer_start(loop_timers(), &bgpd.next, 0, serve_next);
 }
 
+static void enqueue(struct bgp_watch *watch)
+{
+	if (!watch->queued)
+		bgp_queue_add_tail(&bgpd.queue, watch);
+	watch->queued = true;
+	serve_soon();
+}
+
 static void refresh(struct timer *timer)
 {
-	bgp_watch_ask(container_of(timer, struct bgp_watch, refresh));
+	struct bgp_watch *watch = container_of(timer, struct bgp_watch,
+					       refresh);
+
+	watch->refresh_period *= 2;
+	enqueue(watch);
+}
+
+static void schedule_refresh(struct bgp_watch *watch)
+{
+	bool is_path_to_rp = !watch->ask_neighbor &&
+			     (watch->answer.multicast.route.bgp ||
+			      watch->answer.unicast.route.bgp);
+	msec_t longest = is_path_to_rp ? PATH_REFRESH_MAX : OTHER_REFRESH_MAX;
+
+	watch->refresh_period = MIN(watch->refresh_period, longest);
+	timer_start(loop_timers(), &watch->refresh, watch->refresh_period,
+		    refresh);
 }
 
 static void conclude(void)
@@ -55,7 +83,7 @@ static void conclude(void)
 	if (!watch)
 		return;
 	watch->answer = bgpd.answer;
-	timer_start(loop_timers(), &watch->refresh, REFRESH_PERIOD, refresh);
+	schedule_refresh(watch);
 	/* If it was asked for again meanwhile, this answer may be out of date.
 	 */
 	if (!watch->queued)
@@ -111,10 +139,8 @@ static void serve_next(struct timer *timer)
 
 void bgp_watch_ask(struct bgp_watch *watch)
 {
-	if (!watch->queued)
-		bgp_queue_add_tail(&bgpd.queue, watch);
-	watch->queued = true;
-	serve_soon();
+	watch->refresh_period = FIRST_REFRESH;
+	enqueue(watch);
 }
 
 void bgp_watch_stop(struct bgp_watch *watch)

@@ -38,6 +38,7 @@ struct bgp_watch {
 	struct bgp_queue_item in_queue;
 	bool queued;
 	struct timer refresh;
+	msec_t refresh_period;
 };
 
 /* Starts the watch, or asks again now. @answered follows from the loop. */
