@@ -8,6 +8,7 @@ readonly frr=/usr/lib/frr
 readonly original=$frr/original
 
 # What `link` makes, and what each link leads to.  The package has files there.
+# frrcommon.sh is copied instead: without it, none of FRR would start.
 declare -rA replaced=(
 	[$frr/pimd]='@sbindir@/pimd'
 	[$frr/frrcommon.sh]='@pkgdatadir@/frrcommon.sh'
@@ -72,10 +73,10 @@ a_daemon_runs() {
 	daemon_status pimd || daemon_status msdpd || daemon_status pim6d
 }
 
-# Also while watchfrr waits to restart those that have crashed.
+# Also while the daemons have crashed, or cannot run.
 service_routes_multicast() {
 	daemon_status watchfrr || return
-	a_daemon_runs ||
+	mcast_enabled "$pimd" || a_daemon_runs ||
 		grep -qszxE 'pim6?d|msdpd' "/proc/$(<"$V_PATH/watchfrr.pid")/cmdline"
 }
 
@@ -107,14 +108,14 @@ order() {
 	fi </dev/null >"$output" 2>&1
 	status=$?
 	if ((status)); then
-		cat "$output" >&2
+		mcast_cut_secrets <"$output" >&2
 		warn "the multicast daemons of $unit did not restart; see FRR's log"
 	fi
 	tail -n +2 "$mcast_order_file" | while read -r line; do
 		warn "$line"
 	done
 	for name in $(missing_daemons "$1"); do
-		((status)) || cat "$output" >&2
+		((status)) || mcast_cut_secrets <"$output" >&2
 		warn "$name of $unit did not start; see FRR's log"
 		status=1
 	done
@@ -129,13 +130,17 @@ show_unknown_lines() {
 	[[ -r $file ]] || return 0
 	output=$("$1" --dryrun -f "$file" 2>&1) && return
 	warn "$2 does not know these lines of $file, and will pass over them:"
-	grep '^line ' <<<"$output" >&2
+	mcast_cut_secrets <<<"$output" | grep -a '^line ' >&2
 }
 
 restart_instance() {
 	local losses line
 
 	uses_multicast || return 0
+	if ! mcast_all_can_run; then
+		warn "so the daemons of $C_PATH are left as they are"
+		return 1
+	fi
 	show_unknown_lines "$VTYSH" "the new vtysh"
 	mapfile -t losses < <(mcast_losses)
 	for line in "${losses[@]}"; do
@@ -195,6 +200,12 @@ hand_back_instance() {
 	fi
 }
 
+# In one step, since watchfrr may read it at any moment.
+copy_frrcommon() {
+	install -m 644 "${replaced[$frr/frrcommon.sh]}" "$frr/frrcommon.sh.new" &&
+		mv "$frr/frrcommon.sh.new" "$frr/frrcommon.sh"
+}
+
 link() {
 	local path
 
@@ -203,6 +214,8 @@ link() {
 	for path in "${replaced[@]}" "${added[@]}"; do
 		[[ -e $path ]] || die "$path is missing; run make install"
 	done
+	"${replaced[/usr/bin/vtysh]}" --help >/dev/null ||
+		die "the new vtysh cannot run, so nothing is linked"
 
 	mkdir -p "$original" || exit
 	for path in "${!replaced[@]}"; do
@@ -213,6 +226,7 @@ link() {
 	for path in "${!added[@]}"; do
 		ln -sf "${added[$path]}" "$path" || exit
 	done
+	copy_frrcommon || exit
 	for_each_instance restart_instance
 }
 
@@ -225,6 +239,7 @@ unlink() {
 	for path in "${!added[@]}" "${!replaced[@]}"; do
 		[[ ! -L $path ]] || rm "$path" || exit
 	done
+	[[ ! -e $original/frrcommon.sh ]] || rm -f "$frr/frrcommon.sh" || exit
 	for path in "${!replaced[@]}"; do
 		dpkg-divert --quiet --local --rename --remove "$path" || exit
 	done
@@ -251,6 +266,7 @@ link | unlink) "$1" ;;
 *)
 	[[ $(owner) ]] ||
 		die "FRR's service does not run these daemons; run frr-mcast-service link"
+	[[ $1:$(owner) != restart:LOCAL ]] || copy_frrcommon || exit
 	for_each_instance "${1/-/_}_instance"
 	;;
 esac

@@ -4,6 +4,9 @@
 # Stands in for FRR's /usr/lib/frr/frrcommon.sh, which its service and watchfrr
 # read, and extends it: msdpd joins the daemons, pimd stands for pim6d, and
 # restarts are graceful.  /etc/frr/daemons needs no edit for any of this.
+#
+# Unicast routing starts even if none of our programs can run.  The start then
+# complains but succeeds, as systemd would answer a failure by ending them all.
 
 mcast_original=${BASH_SOURCE[0]%/*}/original
 # shellcheck source=/dev/null
@@ -27,6 +30,37 @@ mcast_read_order() {
 mcast_warn() {
 	log_warning_msg "$1"
 	[[ ! $mcast_order ]] || echo "$1" >>"$mcast_order_file"
+}
+
+# FRR's vtysh repeats the lines that it refuses.  lib/mgmt/lines.c has the same
+# pattern.
+mcast_cut_secrets() {
+	local before='pas+w[a-z]*|pass?|peer[[:blank:]]+[0-9.]+[[:blank:]]+p[a-z]*'
+
+	before+='|key-(s[a-z]*)?|keystring|md5|authentication(.key)?'
+	LC_ALL=C sed -E "s,((^|[^a-z0-9])($before))[^a-z0-9/-].*,\1,I"
+}
+
+# mcast_can_run NAME: or else says why not, such as that libfrr has changed.
+mcast_can_run() {
+	local trial=("$D_PATH/$1" --version) said="it is missing or empty"
+
+	[[ $1 != vtysh ]] || trial=("$VTYSH" --dryrun -f /dev/null)
+	[[ -s ${trial[0]} ]] && said=$("${trial[@]}" 2>&1 </dev/null) && return
+	log_failure_msg "frr-mcast's $1 cannot run: ${said:-it fails without a word}"
+	return 1
+}
+
+# Tries all that the service needs.
+mcast_all_can_run() {
+	local name status=0
+
+	for name in vtysh pimd msdpd; do
+		if [[ $name == vtysh ]] || mcast_enabled "${!name}"; then
+			mcast_can_run "$name" || status=1
+		fi
+	done
+	return $status
 }
 
 # Whether the running watchfrr was started for FRR's pimd, and so has no msdpd.
@@ -127,9 +161,45 @@ mcast_spare_keeper() {
 	mcast_warn "mroute-keeper cannot leave the service's cgroup, so multicast stops"
 }
 
-# FRR's two functions stay at hand, as frr_daemon_start and frr_daemon_stop.
+# FRR's functions stay at hand, as frr_daemon_start and so on.
 eval "frr_$(declare -f daemon_start)"
 eval "frr_$(declare -f daemon_stop)"
+eval "frr_$(declare -f all_status)"
+eval "frr_$(declare -f vtysh_b)"
+
+all_status() {
+	local status=0
+
+	frr_all_status || status=1
+	mcast_all_can_run || status=1
+	return $status
+}
+
+mcast_load_with_original() {
+	local VTYSH=$mcast_original/vtysh said status
+
+	said=$(frr_vtysh_b "$@" 2>&1)
+	status=$?
+	[[ ! $said ]] || mcast_cut_secrets <<<"$said"
+	return $status
+}
+
+# Loads frr.conf into one daemon or all.  A refused line is no failure of
+# vtysh's, but a status from 126 up is: it did not start, or has crashed.
+vtysh_b() {
+	local status=127
+
+	[[ $1 != watchfrr ]] || return 0
+	if [[ $mcast_ours ]]; then
+		if [[ -s $VTYSH ]]; then
+			frr_vtysh_b "$@" && return
+			status=$?
+		fi
+		mcast_can_run vtysh && ((status < 126)) && return $status
+		log_failure_msg "frr-mcast's vtysh has failed, so $mcast_original/vtysh loads the configuration; it passes over the multicast lines that FRR lacks"
+	fi
+	mcast_load_with_original "$@"
+}
 
 daemon_stop() {
 	if [[ $mcast_graceful ]]; then
@@ -141,6 +211,18 @@ daemon_stop() {
 	if [[ $1 == pimd && $mcast_service_ends ]]; then
 		mcast_spare_keeper
 	fi
+}
+
+# watchfrr would hold up the boot for 55 s, waiting for one that cannot start.
+mcast_watch_only_what_can_run() {
+	local name
+
+	for name in pimd msdpd; do
+		if [[ "$watchfrr_options " == *" $name "* ]] && ! mcast_can_run "$name"; then
+			watchfrr_options=$(sed -E "s/ $name( |$)/\1/" <<<"$watchfrr_options")
+			log_failure_msg "going on without $name; rebuild or reinstall frr-mcast, then run frr-mcast-service restart"
+		fi
+	done
 }
 
 # Daemons are replaced while no watchfrr runs, so none is started twice.  The
@@ -165,6 +247,7 @@ daemon_start() {
 
 	if [[ $1 == watchfrr ]]; then
 		mcast_before_watchfrr
+		[[ ! $mcast_ours ]] || mcast_watch_only_what_can_run
 		local -x FRR_MCAST_WATCHED=$mcast_ours
 	elif [[ ! $mcast_ours && ${!#} == pimd ]]; then
 		D_PATH=$mcast_original

@@ -10,6 +10,8 @@ import shutil
 
 import pytest
 
+from secret_lines import LINES
+
 PEER = "ip msdp peer 192.0.2.2 source 192.0.2.1\n"
 
 CALLER = """
@@ -46,6 +48,16 @@ def service(run, top, configured, tmp_path):
         assert not done.stderr
         return done.stdout + (tmp_path / "calls").read_text()
     return service
+
+
+BROKEN = {
+    "another libfrr": "echo '#!/bin/sh\necho libfrr has >&2; exit 1' >{}",
+    "no library": "echo '#!/bin/sh\nexit 127' >{}",
+    "a dangling link": "ln -sf /nowhere {}",
+    "an empty file": ": >{}",
+}
+each_breakage = pytest.mark.parametrize("breakage", BROKEN.values(),
+                                        ids=BROKEN)
 
 
 @pytest.mark.parametrize("daemons, expected", [
@@ -110,3 +122,51 @@ def test_an_order_counts_only_while_its_giver_lives(service, tmp_path):
     assert reload(0) == [
         "frr-reload.py", "zebra pimd staticd msdpd", "pimd -d -F traditional",
         "vtysh -b -d pimd"]
+
+
+@each_breakage
+@pytest.mark.parametrize("start, load", [
+    ("all_start", "-b"), ("daemon_start zebra", "-b -d zebra")])
+def test_frrs_vtysh_stands_in_for_ours(service, breakage, start, load):
+    output = service("", f"{breakage.format('$VTYSH')}; {start} 2>&1")
+    assert "failure: frr-mcast's vtysh cannot run: " in output
+    assert output.endswith(f"original/vtysh {load}\n")
+
+
+@pytest.mark.parametrize("ending, stands_in", [("kill -SEGV $$", True),
+                                               ("exit 2", False)])
+def test_a_crash_is_a_failure_but_a_refused_line_is_not(service, ending,
+                                                        stands_in):
+    output = service("", f"""
+        echo '[ $1 != -b ] || {ending}' >>$VTYSH; all_start 2>&1""")
+    assert ("original/vtysh -b" in output) == stands_in
+    assert ("failure: " in output) == stands_in
+
+
+@each_breakage
+def test_a_daemon_that_cannot_run_is_named_and_not_awaited(service, breakage):
+    output = service("pimd=yes", breakage.format("$D_PATH/pimd") + """
+        daemon_list daemons
+        watchfrr_options=" $daemons"
+        daemon_start watchfrr""")
+    assert re.match("failure: .* pimd", output)
+    assert output.endswith("watchfrr -d -F traditional zebra staticd msdpd\n")
+
+
+@each_breakage
+@pytest.mark.parametrize("name", ["vtysh", "pimd", "msdpd"])
+def test_the_status_tells_of_what_cannot_run(service, breakage, name):
+    output = service("pimd=yes", f"""
+        daemon_status() {{ :; }}
+        all_status; echo "before: $?"
+        {breakage.format(f"$D_PATH/{name}")}
+        all_status; echo "after: $?" """)
+    assert output.startswith("before: 0\n") and "after: 1\n" in output
+    assert f"failure: frr-mcast's {name} cannot run: " in output
+
+
+def test_what_frrs_vtysh_says_has_no_secret(service):
+    output = service("", """
+        echo "cat $C_PATH/frr.conf >&2" >>$D_PATH/original/vtysh
+        mcast_load_with_original""", {"frr.conf": "\n".join(LINES)})
+    assert output.splitlines() == [*LINES.values(), "original/vtysh -b"]
