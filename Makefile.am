@@ -42,8 +42,9 @@ check_LIBRARIES =
 noinst_HEADERS =
 CLEANFILES =
 EXTRA_DIST = .ci .clang-format .clang-tidy docs examples pytest.ini tools \
-	$(addprefix debian/,changelog control copyright docs examples \
-		lintian-overrides postinst postrm preinst prerm rules source)
+	$(addprefix debian/,apt-preferences.in changelog control copyright \
+		docs examples links lintian-overrides postinst postrm preinst \
+		prerm rules source)
 dist_man_MANS = man/frr-mcast-service.8 man/msdpd.8 man/pimd.8
 
 # $(call sources,PATTERN): the files of the C folders that match PATTERN.

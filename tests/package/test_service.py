@@ -203,6 +203,73 @@ def test_removal_names_the_lines_that_frr_lacks(host):
     assert line in host.remove()
 
 
+def test_neither_removal_nor_installation_shows_a_password(host):
+    host.enable(pimd="yes")
+    host.write("etc/frr/frr.conf", f"{CONFIG}ip msdp peer 192.0.2.2 password "
+               "hunter2\nip msdp peer nobody password hunter2\n")
+    for said in host.install(), host.remove():
+        assert "nobody password" in said and "hunter2" not in said
+    assert "192.0.2.2 password" in said
+
+
+def test_apt_keeps_frr_back_while_the_package_is_there(host):
+    def dist_upgrade(version):
+        """What apt would do if its archive had only this frr."""
+        host.write("srv/Packages", (
+            f"Package: frr\nVersion: {version}\nFilename: frr.deb\nSize: 1\n"
+            f"Architecture: {host.run('dpkg --print-architecture')}"))
+        return host.run("apt-get -qq update; apt-get -s dist-upgrade")
+
+    host.run("rm -f /etc/apt/sources.list.d/*")
+    host.write("etc/apt/sources.list", "deb [trusted=yes] file:/srv ./\n")
+    host.run("dpkg --remove frr-pythontools")
+    host.install()
+    plan = dist_upgrade("99.0-1")
+    assert "Remv " not in plan and "Inst " not in plan
+    plan = dist_upgrade(host.run("dpkg-query -Wf '${Version}' frr") + "+1")
+    assert "Remv " not in plan and "Inst frr " in plan
+    host.remove()
+    assert "Inst frr " in dist_upgrade("99.0-1")
+
+
+# Stands for a libfrr of another release, as far as lib/abi_check.c can tell.
+NEWER_LIBFRR = r"""sed -i 's/8\.4\.4/8.4.9/g' \
+    $(realpath /usr/lib/*/frr/libfrr.so.0)"""
+
+
+@pytest.mark.parametrize("host", [AfterMakeInstall], indirect=True)
+@pytest.mark.parametrize("mishap", [
+    NEWER_LIBFRR,
+    "rm -r /usr/local/{bin/vtysh,sbin/pimd,sbin/msdpd,share/frr-mcast}",
+], ids=["newer-libfrr", "missing-files"])
+def test_unicast_routing_starts_without_us(host, mishap):
+    theirs = "/usr/lib/frr/original/vtysh"
+    route = "ip route 198.51.100.0/24 blackhole"
+    host.write("etc/frr/frr.conf", f"{RP6}\n{CONFIG}{route}\n")
+    host.install()
+    host.run(mishap)
+
+    assert "pimd" in start(host, pimd="yes", ospfd="yes")
+    host.wait_for_config("router ospf", route, vtysh=theirs)
+    wait_for("the route", lambda: "198.51.100.0" in host.run("ip route"))
+    with pytest.raises(CommandError, match="pimd cannot run"):
+        host.run(f"{FRRINIT} status")
+
+    host.remove()
+    host.wait_for_config(RP, route)
+
+
+def test_a_restart_spares_daemons_that_it_could_not_replace(host):
+    host.install()
+    start(host, pimd="yes")
+    host.wait_for_config(RP, PEER)
+    old = host.pid("pimd")
+    host.run(NEWER_LIBFRR)
+    with pytest.raises(CommandError, match="libfrr has version 8.4.9"):
+        host.run("frr-mcast-service restart")
+    assert host.pid("pimd") == old
+
+
 def test_policy_defers_the_change_to_the_next_reload(host):
     start(host, pimd="yes")
     host.wait_for_config(RP, PEER)
