@@ -4,6 +4,7 @@
     source - r ==39 links== viewer, beside 260 interfaces that nobody uses
 """
 
+import resource
 import socket
 
 import pytest
@@ -141,3 +142,15 @@ def test_excess_interfaces_are_named_and_wait_for_a_slot(net, new_group):
         sender = Sender(net["source"], group)
         wait_for_delivery(sender, *receivers)
         sender.stop()
+
+
+def test_the_hard_limit_of_frrs_unit_is_raised():
+    with Network() as net:
+        router = net.router("unit", daemons=["pimd", "msdpd"])
+        ours = [router.daemons[name] for name in ("pimd", "msdpd")]
+        for daemon in ours:
+            daemon.wrapper = ["prlimit", "--nofile=1024:1024"]
+        net.start()
+        for daemon in ours:
+            assert resource.prlimit(daemon.process.pid,
+                                    resource.RLIMIT_NOFILE) == (65536, 65536)
