@@ -162,10 +162,19 @@ mcast_spare_keeper() {
 }
 
 # FRR's functions stay at hand, as frr_daemon_start and so on.
+eval "frr_$(declare -f daemon_prep)"
 eval "frr_$(declare -f daemon_start)"
 eval "frr_$(declare -f daemon_stop)"
 eval "frr_$(declare -f all_status)"
 eval "frr_$(declare -f vtysh_b)"
+
+# FRR's pimd can return even if ours is missing.
+daemon_prep() {
+	local D_PATH=$D_PATH
+
+	[[ $mcast_ours || $1 != pimd ]] || D_PATH=$mcast_original
+	frr_daemon_prep "$@"
+}
 
 all_status() {
 	local status=0
