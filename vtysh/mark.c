@@ -5,9 +5,14 @@
  */
 #include <zebra.h>
 
+#include <lib/buffer.h>
+
 #include "vtysh/clients.h"
 #include "vtysh/file.h"
 #include "vtysh/respell.h"
+
+/* The script reads nothing until all the input has been taken. */
+static struct buffer *output;
 
 static int take(const struct reader *reader, const struct cmd_element *command)
 {
@@ -16,20 +21,34 @@ static int take(const struct reader *reader, const struct cmd_element *command)
 	if (verdict == RESPELL_REFUSED)
 		return CMD_WARNING_CONFIG_FAILED;
 	if (verdict == RESPELL_KEEP)
-		fputs(reader->vty->buf, stdout);
+		buffer_putstr(output, reader->vty->buf);
 	if (command && strmatch(command->string, "exit-vrf"))
-		puts("end");
+		buffer_putstr(output, "end\n");
 	return CMD_SUCCESS;
 }
 
 static void leave(struct vty *vty, bool forced)
 {
-	puts("exit");
+	buffer_putstr(output, "exit\n");
+}
+
+static int read_and_print(struct vty *vty, FILE *stream)
+{
+	static const struct file_sink sink = { take, leave };
+	char *text;
+	int status;
+
+	output = buffer_new(0);
+	status = file_read(vty, stream, &sink);
+	text = buffer_getstr(output);
+	printf("%s\nend\n", text);
+	XFREE(MTYPE_TMP, text);
+	buffer_free(output);
+	return status;
 }
 
 int file_mark(const char *path, const char *socket_folder)
 {
-	static const struct file_sink sink = { take, leave };
 	FILE *stream = strmatch(path, "-") ? stdin : fopen(path, "re");
 	struct vty *vty;
 	int status;
@@ -49,8 +68,7 @@ int file_mark(const char *path, const char *socket_folder)
 	/* The script pipes the running configuration in. */
 	if (stream != stdin)
 		respell_begin(socket_folder);
-	status = file_read(vty, stream, &sink);
-	puts("\nend");
+	status = read_and_print(vty, stream);
 	if (!respell_end())
 		status = CMD_WARNING_CONFIG_FAILED;
 	vty_close(vty);

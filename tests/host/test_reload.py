@@ -364,3 +364,12 @@ def test_a_removal_that_another_line_forbids(router):
     with pytest.raises(CommandError, match="must be longer"):
         reload(router, NEEDED.partition("\n")[2])
     assert saved(router) == before
+
+
+def test_a_configuration_longer_than_two_pipes_hold(router):
+    """The script leaves the output of `vtysh -m` unread for a while."""
+    long = "".join(f"ip msdp peer 10.0.{n // 250}.{n % 250} description "
+                   f"{'x' * 400}\n" for n in range(500))
+    load(router, long)
+    reload(router, long + GOOD)
+    assert set(GOOD.splitlines()) <= set(saved(router).splitlines())
