@@ -208,8 +208,11 @@ void daemon_main(const struct daemon *daemon, int argc, char **argv)
 	mgmt_init();
 
 	hook_register(frr_config_post, remember_file);
-	if (info.dryrun)
+	if (info.dryrun) {
+		/* libfrr would leave its folder in /var/tmp behind. */
+		(void)atexit(zlog_fini);
 		read_configuration();
+	}
 	frr_config_fork();
 	daemon->start();
 	mrib_start(&daemon->mrib);

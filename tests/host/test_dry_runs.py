@@ -44,6 +44,7 @@ def check(build, run):
 def test_a_good_file_passes_and_does_nothing(check):
     assert check(GOOD) == {}
     assert not Path("/var/tmp/never-made.log").exists()
+    assert not list(Path("/var/tmp/frr").iterdir())
 
 
 @pytest.mark.parametrize("through", [[], ["setpriv", "--reuid=nobody"]])
