@@ -57,7 +57,8 @@ static bool unicast_may_leave_by(const struct pim_rpf *rpf,
 	size_t count = route->unicast_hop_count ?: route->next_hop_count;
 
 	for (size_t i = 0; i < count; i++)
-		if (hops[i].ifindex == iface->link->ifindex)
+		if (hops[i].ifindex == iface->link->ifindex ||
+		    pim_iface_of_hop(rpf, &hops[i]) == iface)
 			return !route->local;
 	return !rpf->answered;
 }

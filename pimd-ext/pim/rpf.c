@@ -78,6 +78,12 @@ static struct pim_iface *running_twin(const struct pim_rpf *rpf,
 	return best;
 }
 
+struct pim_iface *pim_iface_of_hop(const struct pim_rpf *rpf,
+				   const struct pim_next_hop *hop)
+{
+	return running_iface(rpf->pim, hop) ?: running_twin(rpf, hop);
+}
+
 static struct path path_through(const struct pim_rpf *rpf,
 				struct pim_iface *iface, struct addr gateway,
 				bool connected)
@@ -134,8 +140,7 @@ static struct path choose_path(const struct pim_rpf *rpf,
 
 	for (size_t i = 0; i < MIN(route->next_hop_count, MULTIPATH_NUM); i++) {
 		const struct pim_next_hop *hop = &route->next_hops[i];
-		struct pim_iface *iface = running_iface(rpf->pim, hop)
-						  ?: running_twin(rpf, hop);
+		struct pim_iface *iface = pim_iface_of_hop(rpf, hop);
 		struct path path;
 
 		if (!iface)

@@ -568,6 +568,10 @@ struct addr pim_rp_embedded_in(struct addr group);
 /* 4.7.2 */
 uint32_t pim_rp_hash(struct addr group, uint8_t mask_length, struct addr rp);
 
+/* The hop's interface, or its twin on the LAN; NULL if neither runs. */
+struct pim_iface *pim_iface_of_hop(const struct pim_rpf *rpf,
+				   const struct pim_next_hop *hop);
+
 /* It is taken to be until the host has answered. */
 static inline bool pim_rpf_is_reachable(const struct pim_rpf *rpf)
 {

@@ -90,6 +90,22 @@ def announce(router, family, no=""):
                      f"{no} network {PREFIX[family]}")
 
 
+def test_failover_heeds_the_way_of_registers(net, family):
+    r, pim = net["r"], f"{ip_word(family)} pim"
+    lost, group, groups = {
+        4: ("198.51.100.1", "239.7.7.7", "239.7.0.0/16"),
+        6: ("2001:db8:bb::1", "ff07::7", "ff07::/16")}[family]
+    lines = ["ip multicast rpf-lookup-mode mrib-only", f"{pim} rp failover",
+             f"{pim} rp {lost} {groups}"]
+    r.configure(*lines)
+    wait_for_way(net, family, None)
+    wait_for("the RP that unicast reaches", lambda: (
+        f"The RP of {group} is {RP[family]} "
+        in r.show(f"show {ip_word(family)} mroute explain {group} json")))
+    r.configure(*(f"no {line}" for line in lines))
+    wait_for_way(net, family, "a")
+
+
 @pytest.mark.parametrize("mode, prefix, distance, winner", [
     ("mrib-then-urib", WIDE, 200, "b"), ("mrib-only", WIDE, 200, "b"),
     ("lower-distance", WIDE, 10, "b"), ("longer-prefix", PREFIX, 200, "b"),

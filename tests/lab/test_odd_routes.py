@@ -9,7 +9,8 @@ RP, onto their link.
 
 import pytest
 
-from netlab import Network, Receiver, Sender, wait_for, wait_for_delivery
+from netlab import (Capture, Network, Receiver, Sender, wait_for,
+                    wait_for_delivery, wire)
 from netlab.router import ip_word
 
 LENGTH = {4: 24, 6: 64}
@@ -50,3 +51,26 @@ def test_the_stream_arrives(net, new_group, family, ssm):
     ] == ["vrrp"])
     assert net["first"].kernel_routes(family)[source, group].outgoing == {
         "to-rp"}
+
+
+def test_a_boundary_holds_for_registers_by_a_twin(net, new_group, family):
+    first, rp, word = net["first"], net["rp"], ip_word(family)
+    twin, group = f"twin{family}", new_group(family)
+    first.ip(f"link add name {twin} up link to-rp type macvlan mode bridge",
+             f"address add {first[rp].address(family)}00/{LENGTH[family]} "
+             f"dev {twin} metric 900",
+             f"address add fe80::{family}/64 dev {twin}",
+             f"route add {rp.address(family)} via {rp[first].address(family)} "
+             f"dev {twin} metric 5")
+    wait_for("the route by the twin", lambda: twin in first.show(
+        f"show {word} pim nexthop json"))
+    first.tune("interface to-rp", f"{word} multicast boundary oil nothing")
+
+    link = Capture(rp[first])
+    sender = Sender(net["source"], group)
+    wait_for("the flow's entry", lambda: (sender.source, group)
+             in first.kernel_routes(family))
+    sender.next_packets()
+    assert not wire.registers(link, group)
+    first.tune("interface to-rp", f"no {word} multicast boundary oil")
+    wait_for("Registers", lambda: wire.registers(link, group))
