@@ -16,7 +16,10 @@
 
 struct path_mtu;
 
-/* The socket @fragmenter has the minimum MTU. Both calls set errno. */
+/*
+ * The socket @fragmenter has the minimum for its IPV6_MTU, which Linux heeds
+ * only for what exceeds the path's. Both calls set errno.
+ */
 struct path_mtu *path_mtu_open(const struct live_vrf *vrf, int fragmenter);
 bool path_mtu_send(struct path_mtu *path, const struct envelope *envelope,
 		   const uint8_t *bytes, size_t length);
