@@ -79,6 +79,11 @@ static bool blame_silence(struct inquiry *inquiry, const struct port *port)
 		return explain_route_limit(inquiry, "new flows");
 	explain_problem(inquiry, "nothing-arriving",
 			"No packets are arriving on %s.", name);
+	if (inquiry->source_port && inquiry->sg && inquiry->sg->spt_bit &&
+	    inquiry->sg->registered_expiry != MSEC_NEVER)
+		return explain_remedy(
+			inquiry,
+			"Check that the source is sending. If it is on another link with the same subnet, renumber this one: a copy seen here has ended its Registers.");
 	if (inquiry->source_port)
 		return explain_remedy(
 			inquiry,

@@ -48,49 +48,51 @@ static struct ifset covered_for_source(const struct pim_route *sg)
 
 struct ifset pim_covered(const struct pim_route *route)
 {
-	struct ifset members;
-	const struct pim_route *sg;
+	const struct pim_group *group = route->group;
 
-	if (ifset_is_empty(route->group->pim->covered))
+	if (ifset_is_empty(group->pim->covered) || !group->serving_count)
 		return IFSET_EMPTY;
 	if (!pim_route_is_star(route))
 		return covered_for_source(route);
+	return ifset_common(pim_local_receivers(route), group->pim->covered);
+}
 
-	/* One is enough to keep the shared tree. */
-	members = ifset_common(pim_local_receivers(route),
-			       route->group->pim->covered);
-	if (ifset_is_empty(members))
-		return members;
-	frr_each (pim_sources_const, &route->group->sources, sg) {
-		struct ifset set = ifset_common(covered_for_source(sg),
-						members);
+/* The shared tree is kept for as long as any source may need it. */
+static void serve(struct pim_route *sg, struct ifset served)
+{
+	struct pim_group *group = sg->group;
+	bool was_serving = group->serving_count;
 
-		if (!ifset_is_empty(set))
-			return set;
-	}
-	return IFSET_EMPTY;
+	group->serving_count += ifset_is_empty(sg->served) -
+				ifset_is_empty(served);
+	sg->served = served;
+	if (was_serving && !group->serving_count &&
+	    !ifset_is_empty(group->pim->covered))
+		pim_touch(&group->star);
 }
 
 void pim_cover_relieve(struct pim_route *sg, slot_t slot)
 {
 	if (!ifset_has(pim_covered(sg), slot))
 		return;
-	ifset_remove(&sg->served, slot);
+	serve(sg, ifset_minus(sg->served, ifset_of(slot)));
 	pim_touch(sg);
-	pim_touch(&sg->group->star);
 }
 
 void pim_cover_update(struct pim_route *sg)
 {
-	struct ifset links = sg->group->pim->covered;
-	struct ifset before = ifset_common(sg->served, links);
-	struct ifset covered = pim_covered(sg);
-	struct ifset members = ifset_minus(
-		ifset_plus(sg->group->shared.include, pim_include(sg)), links);
+	struct ifset members = ifset_minus(ifset_plus(sg->group->shared.include,
+						      pim_include(sg)),
+					   sg->group->pim->covered);
 
+	if (sg->flow_expiry == MSEC_NEVER)
+		members = IFSET_EMPTY;
 	if (!ifset_is_empty(members))
 		members = ifset_common(members, pim_inherited_olist_sg(sg));
-	sg->served = ifset_plus(members, covered);
-	if (!ifset_equal(before, covered))
-		pim_touch(&sg->group->star);
+	serve(sg, ifset_plus(members, pim_covered(sg)));
+}
+
+void pim_cover_end(struct pim_route *sg)
+{
+	serve(sg, IFSET_EMPTY);
 }

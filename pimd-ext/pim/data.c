@@ -16,15 +16,33 @@ static void extend(msec_t *expiry, msec_t until)
 		*expiry = until;
 }
 
+static void set_fed_by(struct pim_group *group, slot_t slot)
+{
+	if (slot != group->fed_by)
+		pim_touch(&group->star);
+	group->fed_by = slot;
+}
+
+/* A source on a link of ours may come by the shared tree all the same. */
+static bool shows_the_way_in(const struct pim_route *sg, slot_t iif)
+{
+	if (!pim_directly_connected(sg))
+		return false;
+	return iif == pim_rpf_interface(sg) ||
+	       (iif == sg->group->shared.rp_slot && !sg->spt_bit &&
+		!pim_source_is_own(sg));
+}
+
 static void note_packet(struct pim_route *sg, slot_t iif)
 {
 	struct pim *pim = sg->group->pim;
 	msec_t until = pim_now(pim) + pim->config.keepalive_period;
 
 	sg->flow_expiry = until;
-	if (!pim_iface_at(pim, sg->arrival) ||
-	    (iif == pim_rpf_interface(sg) && pim_directly_connected(sg)))
+	if (!pim_iface_at(pim, sg->arrival) || shows_the_way_in(sg, iif))
 		sg->arrival = iif;
+	if (iif == sg->group->shared.rp_slot && !sg->group->shared.fed)
+		set_fed_by(sg->group, iif);
 	if (pim_packet_restarts_keepalive(sg, iif))
 		extend(&sg->keepalive_expiry, until);
 	pim_touch(sg);
@@ -118,8 +136,11 @@ void pim_data_expire(struct pim_route *sg, msec_t now)
 		sg->keepalive_expiry = MSEC_NEVER;
 	if (now >= sg->registered_expiry)
 		sg->registered_expiry = MSEC_NEVER;
-	if (now >= sg->flow_expiry)
+	if (now >= sg->flow_expiry) {
 		sg->flow_expiry = MSEC_NEVER;
+		/* Another source's next packet will say if it still is. */
+		set_fed_by(sg->group, SLOT_NONE);
+	}
 	if (sg->flow_expiry == MSEC_NEVER ||
 	    !pim_iface_at(sg->group->pim, sg->arrival))
 		sg->arrival = SLOT_NONE;

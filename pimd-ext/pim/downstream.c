@@ -267,7 +267,8 @@ void pim_join_prune_receive(struct pim_iface *iface, struct addr sender,
 
 	target = pim_neighbor_owning(iface, message->upstream);
 	while (target && next_entry(&cursor, &entry, &last))
-		pim_upstream_overhear(target, &entry, message->holdtime);
+		pim_upstream_overhear(sender, target, &entry,
+				      message->holdtime);
 }
 
 static void expire_join(struct pim_route *route, struct pim_branch *branch,

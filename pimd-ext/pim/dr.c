@@ -24,23 +24,44 @@ static bool names_a_subnet(struct addr address)
 	return addr_is_v4(address) || !addr_is_link_local(address);
 }
 
+/* What the addresses of a router have shown so far. */
+struct whereabouts {
+	bool here;
+	bool elsewhere;
+};
+
+static void locate(struct whereabouts *router, const struct pim_iface *iface,
+		   struct addr address)
+{
+	if (addr_family(address) != iface->pim->family ||
+	    !names_a_subnet(address))
+		return;
+	if (link_has_subnet_of(iface->link, address))
+		router->here = true;
+	else
+		router->elsewhere = link_is_numbered(iface->link);
+}
+
 bool pim_neighbor_is_stranger(const struct pim_neighbor *neighbor)
 {
-	const struct link *link = neighbor->iface->link;
-	bool elsewhere = false;
+	struct whereabouts router = {};
 
-	for (size_t i = 0; i <= neighbor->secondary_count; i++) {
-		struct addr address = i ? neighbor->secondaries[i - 1]
-					: neighbor->address;
+	locate(&router, neighbor->iface, neighbor->address);
+	for (size_t i = 0; i < neighbor->secondary_count; i++)
+		locate(&router, neighbor->iface, neighbor->secondaries[i]);
+	return router.elsewhere && !router.here;
+}
 
-		if (addr_family(address) != neighbor->iface->pim->family ||
-		    !names_a_subnet(address))
-			continue;
-		if (link_has_subnet_of(link, address))
-			return false;
-		elsewhere = true;
-	}
-	return elsewhere && link_is_numbered(link);
+static bool is_from_stranger(const struct pim_iface *iface, struct addr sender,
+			     struct pim_address_cursor secondaries)
+{
+	struct whereabouts router = {};
+	struct addr address = sender;
+
+	do
+		locate(&router, iface, address);
+	while (pim_next_address(&secondaries, &address));
+	return router.elsewhere && !router.here;
 }
 
 static bool stands(const struct pim_neighbor *neighbor,
@@ -203,7 +224,8 @@ static void overheard_expired(struct timer *timer)
 
 /*
  * One router is enough to remember. If another is left when that one goes, or
- * has yet to say Hello, our first packet draws an Assert from it.
+ * has yet to say Hello, our first packet draws an Assert from it. That
+ * counts even from a stranger, who evidently serves the link.
  */
 void pim_dr_overhear(struct pim_iface *iface, struct addr sender,
 		     const struct pim_message *message)
@@ -212,7 +234,6 @@ void pim_dr_overhear(struct pim_iface *iface, struct addr sender,
 	bool hello = message->type == PIM_HELLO;
 	bool known = timer_running(expiry) &&
 		     addr_equal(sender, iface->overheard);
-	struct pim_neighbor router = { .iface = iface, .address = sender };
 	struct pim *pim = iface->pim;
 	uint16_t holdtime = hello && message->hello.has_holdtime
 				    ? message->hello.holdtime
@@ -221,7 +242,7 @@ void pim_dr_overhear(struct pim_iface *iface, struct addr sender,
 
 	if (!pim_neighbor_filter_permits(iface, sender))
 		return;
-	if (hello ? pim_neighbor_is_stranger(&router)
+	if (hello ? is_from_stranger(iface, sender, message->addresses)
 		  : message->type != PIM_ASSERT || timer_running(expiry))
 		return;
 	if (!known && until <= (timer_running(expiry) ? timer_deadline(expiry)

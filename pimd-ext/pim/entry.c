@@ -54,7 +54,11 @@ static bool takes_source_tree(const struct pim_route *sg)
 
 static bool wants_tap(const struct pim_route *sg, slot_t iif)
 {
-	return (!pim_keepalive_running(sg) &&
+	const struct pim_inheritance *shared = &sg->group->shared;
+
+	return (iif == shared->rp_slot && shared->join_desired &&
+		!shared->fed) ||
+	       (!pim_keepalive_running(sg) &&
 		pim_packet_restarts_keepalive(sg, iif)) ||
 	       (!sg->spt_bit && pim_should_set_spt_bit(sg, iif)) ||
 	       (sg->first_packet_owed && pim_directly_connected(sg)) ||

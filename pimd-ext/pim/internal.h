@@ -89,6 +89,7 @@ void pim_dr_overhear(struct pim_iface *iface, struct addr sender,
 /* Another router forwards the source onto the link. */
 void pim_cover_relieve(struct pim_route *sg, slot_t slot);
 void pim_cover_update(struct pim_route *sg);
+void pim_cover_end(struct pim_route *sg);
 
 /* hello.c */
 void pim_hello_start(struct pim_iface *iface, struct addr address);
@@ -238,7 +239,7 @@ void pim_downstream_expire(struct pim_route *route, msec_t now);
 
 /* upstream.c */
 void pim_upstream_update(struct pim_route *route, msec_t now);
-void pim_upstream_overhear(struct pim_neighbor *target,
+void pim_upstream_overhear(struct addr sender, struct pim_neighbor *target,
 			   const struct pim_join_prune_entry *entry,
 			   uint16_t holdtime);
 /* Prunes the route from its upstream neighbour, until it is evaluated. */

@@ -397,10 +397,8 @@ static bool should_switch_to_spt(const struct pim_route *sg)
 /* SSM has no use for KAT. */
 bool pim_packet_restarts_keepalive(const struct pim_route *sg, slot_t iif)
 {
-	const struct pim *pim = sg->group->pim;
-
 	/* The timer would make a route of a mere flow. */
-	if (!sg->counted && !pim_routes_left(pim))
+	if (!pim_route_may_count(sg))
 		return false;
 	if (sg->group->ssm || iif == SLOT_NONE)
 		return false;
@@ -508,15 +506,24 @@ bool pim_prune_accompanies_join(const struct pim_route *sg)
 	       sg->group->shared.rpf_prime != pim_rpf_prime_sg_rpt(sg);
 }
 
-/* Without a way upstream we would have nothing to forward as the winner. */
+bool pim_shared_tree_is_fed(const struct pim_group *group)
+{
+	slot_t upstream = pim_rpf_interface(&group->star);
+
+	return upstream == SLOT_REGISTER || pim_rpf_prime(&group->star) ||
+	       (upstream != SLOT_NONE && upstream == group->fed_by);
+}
+
+/* A winner must have something to forward. */
 bool pim_could_assert(const struct pim_route *route, slot_t slot)
 {
 	slot_t upstream = pim_rpf_interface(route);
 
-	if (upstream == SLOT_NONE || upstream == slot)
+	if (upstream == SLOT_NONE || upstream == slot ||
+	    route->doubt_expiry != MSEC_NEVER)
 		return false;
 	if (pim_route_is_star(route))
-		return (upstream == SLOT_REGISTER || pim_rpf_prime(route)) &&
+		return pim_shared_tree_is_fed(route->group) &&
 		       ifset_has(joins_and_members(route), slot);
 	return route->spt_bit && ifset_has(ifset_plus(inheritance(route),
 						      source_tree_olist(route)),

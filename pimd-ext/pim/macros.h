@@ -54,6 +54,8 @@ bool pim_prune_desired_sg_rpt(const struct pim_route *sg);
 bool pim_prune_accompanies_join(const struct pim_route *sg);
 
 /* 4.6 */
+/* We are the RP, have someone to join, or get packets regardless. */
+bool pim_shared_tree_is_fed(const struct pim_group *group);
 bool pim_could_assert(const struct pim_route *route, slot_t slot);
 bool pim_assert_tracking_desired(const struct pim_route *route, slot_t slot);
 struct pim_metric pim_my_assert_metric(const struct pim_route *route,

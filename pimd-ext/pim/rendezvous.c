@@ -70,6 +70,18 @@ static bool accept_register(struct pim_route *sg, uint8_t traffic_class,
 	return stop;
 }
 
+/* A restart forgets that a source was registered, but may recall its KAT. */
+static void abandon(struct pim *pim, const struct ip_header *inner)
+{
+	struct pim_route *sg = pim_route_find(pim, inner->source,
+					      inner->destination);
+
+	if (sg && !sg->remote && pim_keepalive_running(sg)) {
+		pim_keepalive_abandon(sg);
+		pim_touch(sg);
+	}
+}
+
 static const char *refusal(struct pim *pim, const struct pim_iface *iface,
 			   const struct ip_header *inner)
 {
@@ -149,8 +161,9 @@ const char *pim_register_receive(struct pim *pim, struct pim_iface *iface,
 					   .rp = packet->destination,
 					   .sender = packet->source,
 				   });
-	}
-	if (!fault) {
+	} else if (fault) {
+		abandon(pim, inner);
+	} else {
 		copy_to_peers(pim, rp, packet, inner);
 		sg = pim_route_admit(pim, pim_router_at(iface, packet->source),
 				     inner->source, inner->destination);

@@ -32,6 +32,7 @@ static void schedule(struct pim_route *route, msec_t now)
 	take_earlier(&next, route->keepalive_expiry);
 	take_earlier(&next, route->register_stop_expiry);
 	take_earlier(&next, route->registered_expiry);
+	take_earlier(&next, route->doubt_expiry);
 	take_earlier(&next, route->flow_expiry);
 	if (pim_data_proof_due(route) > now)
 		take_earlier(&next, pim_data_proof_due(route));
@@ -69,7 +70,7 @@ static bool same_inheritance(const struct pim_inheritance *a,
 	       ifset_equal(a->members, b->members) &&
 	       a->rpf_prime == b->rpf_prime && a->rp_slot == b->rp_slot &&
 	       a->i_am_rp == b->i_am_rp && a->has_tunnel == b->has_tunnel &&
-	       a->join_desired == b->join_desired;
+	       a->join_desired == b->join_desired && a->fed == b->fed;
 }
 
 static bool has_tunnel(const struct pim_group *group)
@@ -92,6 +93,7 @@ static void bequeath(struct pim_group *group)
 		.i_am_rp = pim_i_am_rp(group),
 		.has_tunnel = has_tunnel(group),
 		.join_desired = star->joined,
+		.fed = pim_shared_tree_is_fed(group),
 	};
 
 	if (same_inheritance(&current, &group->shared))

@@ -115,6 +115,20 @@ static bool has_share(const struct pim_holder *holder, enum pim_table table,
 	return own >= share_of(own + left, 0, leaves);
 }
 
+bool pim_route_may_count(const struct pim_route *sg)
+{
+	const struct pim_holder *holder = sg->holder;
+	uint32_t left = pim_routes_left(sg->group->pim);
+
+	if (sg->counted)
+		return true;
+	return left &&
+	       !has_share(holder, PIM_TABLE_ROUTES, left,
+			  leaves_one_in[PIM_SENDER_SOURCE].sender) &&
+	       !has_share(holder ? holder->link : NULL, PIM_TABLE_ROUTES, left,
+			  leaves_one_in[PIM_SENDER_SOURCE].link);
+}
+
 bool pim_share_admits(struct pim *pim, enum pim_table table,
 		      struct pim_sender sender, struct addr source,
 		      struct addr group)

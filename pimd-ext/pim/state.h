@@ -91,13 +91,14 @@ struct pim_iface {
 	struct pim_neighbors_head neighbors;
 	struct addr dr;
 	bool i_am_dr;
+	/* Or need not wait to, as after a graceful restart. */
+	bool knows_members;
 	msec_t dr_since;
 	uint32_t dr_elections;
 	uint32_t dr_changes;
 	/* While @learning runs, we offer a DR priority of 0. */
 	msec_t learning_time;
 	struct timer learning;
-	bool knows_members;
 	/* While this runs, the interface is in pim->covered. */
 	struct timer cover_end;
 	/* As a stand-in: a router that has PIM here, while its timer runs. */
@@ -277,6 +278,8 @@ struct pim_route {
 	msec_t register_stop_expiry;
 	/* As RP: how long the last Register counts, or the revocation. */
 	msec_t registered_expiry;
+	/* RPF' is lost, and until then packets may still be its last. */
+	msec_t doubt_expiry;
 	/* How long the last packet keeps the forwarding entry. */
 	msec_t flow_expiry;
 
@@ -337,6 +340,7 @@ struct pim_inheritance {
 	/* Registers have somewhere to go: the RP, or its anycast peers. */
 	bool has_tunnel;
 	bool join_desired;
+	bool fed;
 };
 
 struct pim_group {
@@ -347,7 +351,11 @@ struct pim_group {
 	bool switch_to_spt;
 	/* MSDP has been told that we are the RP and have receivers. */
 	bool announced;
+	/* Where the shared tree has brought packets, with nobody to join. */
+	slot_t fed_by;
 	uint32_t adopted_count;
+	/* Sources whose @served is not empty. */
+	uint32_t serving_count;
 	struct pim_mapping *embedded;
 	/* Always there; pim_route_exists() says whether it holds anything. */
 	struct pim_route star;
@@ -544,6 +552,9 @@ struct pim_branch *pim_branch_find(const struct pim_route *route, slot_t slot);
 
 struct pim_neighbor *pim_neighbor_find(struct pim_iface *iface,
 				       struct addr primary);
+
+/* It is a route, or is an unwanted flow whose source has room for one more. */
+bool pim_route_may_count(const struct pim_route *sg);
 
 /* What our Hellos offer. */
 uint32_t pim_offered_priority(const struct pim_iface *iface);

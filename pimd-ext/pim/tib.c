@@ -77,6 +77,7 @@ static void route_init(struct pim_route *route, struct pim_group *group,
 	route->keepalive_expiry = MSEC_NEVER;
 	route->register_stop_expiry = MSEC_NEVER;
 	route->registered_expiry = MSEC_NEVER;
+	route->doubt_expiry = MSEC_NEVER;
 	route->flow_expiry = MSEC_NEVER;
 	route->arrival = SLOT_NONE;
 	pim_touch(route);
@@ -89,6 +90,7 @@ static struct pim_group *group_new(struct pim *pim, struct addr address)
 	group->pim = pim;
 	group->address = address;
 	group->shared.rp_slot = SLOT_NONE;
+	group->fed_by = SLOT_NONE;
 	pim_sources_init(&group->sources);
 	pim_groups_add(&pim->groups, group);
 	route_init(&group->star, group, ADDR_ANY);
@@ -222,7 +224,8 @@ void pim_route_tidy(struct pim_route *route)
 			place = &(*place)->next;
 	}
 
-	if (has_state(route) || (flowing && flow_is_wanted(route))) {
+	if (has_state(route) ||
+	    (flowing && flow_is_wanted(route) && pim_route_may_count(route))) {
 		pim_share_charge(route, true, false);
 		return;
 	}
@@ -271,8 +274,10 @@ void pim_route_reap(struct pim_route *route)
 {
 	struct pim_group *group = route->group;
 
-	if (!pim_route_is_star(route) && is_empty(route))
+	if (!pim_route_is_star(route) && is_empty(route)) {
+		pim_cover_end(route);
 		source_free(route);
+	}
 	if (is_empty(&group->star) && !pim_sources_count(&group->sources))
 		group_free(group);
 }

@@ -6,6 +6,8 @@
 
 /* Periodic Joins fall on this many points of a period, to share messages. */
 #define POINTS_PER_PERIOD 12
+/* On a LAN, even a Prune takes 3 s to end a stream. */
+#define TRAILING_TIME SECONDS(5)
 
 static bool is_alive(const struct pim_neighbor *neighbor)
 {
@@ -154,16 +156,34 @@ static void update_join(struct pim_route *route, msec_t now)
 }
 
 /*
+ * Packets that came by a lost RPF' prove nothing any more, and nor do those
+ * that trail after it. Returns whether to forget what they have shown.
+ */
+static bool update_doubt(struct pim_route *route, bool had_upstream, msec_t now)
+{
+	bool at_root = pim_route_is_star(route) ? pim_i_am_rp(route->group)
+						: pim_directly_connected(route);
+
+	if (route->upstream || !route->joined || at_root) {
+		route->doubt_expiry = MSEC_NEVER;
+		return false;
+	}
+	if (!had_upstream && now < route->doubt_expiry)
+		return false;
+	route->doubt_expiry = had_upstream ? now + TRAILING_TIME : MSEC_NEVER;
+	return true;
+}
+
+/*
  * Beyond the RFC, the bit is cleared when the source tree is cut off above us
  * or has fallen silent, so that the shared tree or an Assert's loser takes
  * over. The first hop keeps it, or its Prune(S,G,rpt) would come and go with
  * Asserts.
  */
-static void update_spt_bit(struct pim_route *sg, bool had_upstream)
+static void update_spt_bit(struct pim_route *sg, bool cut_off)
 {
-	bool connected = pim_directly_connected(sg);
-	bool cut_off = had_upstream && !sg->upstream && !connected;
-	bool wanted = sg->joined || (connected && pim_keepalive_running(sg));
+	bool wanted = sg->joined ||
+		      (pim_directly_connected(sg) && pim_keepalive_running(sg));
 
 	if (!wanted || cut_off || sg->flow_expiry == MSEC_NEVER ||
 	    pim_rpf_interface(sg) == SLOT_NONE)
@@ -197,13 +217,16 @@ static void update_rpt(struct pim_route *sg, msec_t now)
 
 void pim_upstream_update(struct pim_route *route, msec_t now)
 {
-	bool had_upstream = route->upstream;
+	bool had_upstream = route->upstream, cut_off;
 
 	update_join(route, now);
-	if (pim_route_is_star(route))
-		return;
-	update_spt_bit(route, had_upstream);
-	update_rpt(route, now);
+	cut_off = update_doubt(route, had_upstream, now);
+	if (!pim_route_is_star(route)) {
+		update_spt_bit(route, cut_off);
+		update_rpt(route, now);
+	} else if (cut_off) {
+		route->group->fed_by = SLOT_NONE;
+	}
 }
 
 static void override(struct pim_route *route, const struct pim_neighbor *target)
@@ -230,7 +253,7 @@ static void overhear_star(struct pim_group *group, struct pim_neighbor *target,
 	}
 }
 
-static void overhear_source(struct pim_group *group,
+static void overhear_source(struct pim_group *group, struct addr sender,
 			    struct pim_neighbor *target,
 			    const struct pim_join_prune_entry *entry,
 			    uint16_t holdtime)
@@ -241,8 +264,7 @@ static void overhear_source(struct pim_group *group,
 	/* A source without state is in NotPruned, and must be defended too. */
 	if (!sg && !entry->join && group->star.upstream == target)
 		sg = pim_route_admit(group->pim,
-				     pim_router_at(target->iface,
-						   target->address),
+				     pim_router_at(target->iface, sender),
 				     entry->source, entry->group);
 	if (!sg)
 		return;
@@ -260,7 +282,7 @@ static void overhear_source(struct pim_group *group,
 	pim_touch(sg);
 }
 
-void pim_upstream_overhear(struct pim_neighbor *target,
+void pim_upstream_overhear(struct addr sender, struct pim_neighbor *target,
 			   const struct pim_join_prune_entry *entry,
 			   uint16_t holdtime)
 {
@@ -275,5 +297,5 @@ void pim_upstream_overhear(struct pim_neighbor *target,
 	if (entry->tree == PIM_TREE_STAR_G)
 		overhear_star(group, target, entry, holdtime);
 	else
-		overhear_source(group, target, entry, holdtime);
+		overhear_source(group, sender, target, entry, holdtime);
 }

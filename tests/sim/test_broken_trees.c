@@ -2,7 +2,7 @@
 /* A tree that brings nothing must not take a stream from one that works. */
 #include <zebra.h>
 
-#include "tests/sim/testing.h"
+#include "tests/sim/internal.h"
 
 #define INTERVAL 100
 
@@ -155,6 +155,55 @@ static void winner_that_loses_its_upstream_gives_way(struct sim *sim)
 	winner_gives_way(net, net.above_bad, SECONDS(3));
 }
 
+/* The neighbour says goodbye, and its kernel forwards a little longer. */
+static void check_trailing_packets(struct rivals net)
+{
+	struct sim_host *host = viewer_by(&net, "east", net.good);
+	struct pim_iface *uplink = sim_port(net.bad, net.above_bad)->iface;
+
+	viewer_by(&net, "west", net.bad);
+	sim_flow_start(net.flow, INTERVAL);
+	expect_stream(&net, SECONDS(10), host);
+	sim_router_kill(net.upper);
+	pim_neighbor_fail(pim_neighbors_first(&uplink->neighbors));
+	sim_run(net.sim, SECONDS(4));
+	sim_kernel_flush(net.upper);
+	expect_stream(&net, SECONDS(1), host);
+}
+
+static void trailing_packets_win_no_assert_ssm(struct sim *sim)
+{
+	check_trailing_packets(rivals_new(sim, sim_ssm_group(sim, 1)));
+}
+
+static void trailing_packets_win_no_assert(struct sim *sim)
+{
+	check_trailing_packets(rivals_new(sim, sim_group(sim, 1)));
+}
+
+/* As from a provider that floods its channels, and speaks no PIM. */
+static void routers_fed_without_a_neighbor_hold_an_assert(struct sim *sim)
+{
+	struct rivals net = rivals_new(sim, sim_group(sim, 1));
+	struct sim_link *feed = sim_lan(sim, "feed");
+	struct sim_host *provider = sim_host(feed, "provider"), *host;
+	struct sim_router *fed[] = { net.good, net.bad };
+	struct addr gateway = provider->port->system.primary;
+
+	net.flow = sim_flow(provider, net.flow->group);
+	net.flow->source = sim_address(sim, 241, 1);
+	for (size_t i = 0; i < array_size(fed); i++) {
+		sim_attach(fed[i], feed)->pim_config.passive = true;
+		sim_router_configure(fed[i]);
+		sim_route(fed[i], net.first->address, feed, gateway, 1, 1);
+		sim_route(fed[i], net.flow->source, feed, gateway, 1, 1);
+	}
+	host = viewer_by(&net, "east", net.good);
+	viewer_by(&net, "west", net.bad);
+	sim_flow_start(net.flow, INTERVAL);
+	expect_stream(&net, SECONDS(10), host);
+}
+
 /* Nothing tells it so, and the source may only have paused. */
 static void winner_whose_tree_dries_up_gives_way(struct sim *sim)
 {
@@ -210,9 +259,13 @@ static void twin_subnet_delivers(struct sim *sim, bool on_rp)
 	sim_join(receiver, flow->group);
 	sim_run(sim, SECONDS(1));
 	sim_flow_start(flow, INTERVAL);
-	sim_run(sim, SECONDS(400));
-	sim_flow_stop(flow);
-	sim_run(sim, SECONDS(1));
+	sim_run(sim, SECONDS(400) + INTERVAL / 2);
+	assert_delivered(receiver, flow);
+
+	/* Without the source's tree, the RP may have to wait for a probe. */
+	sim_link_set_cost(sim_connect(rp, last), 1);
+	sim_run(sim, SECONDS(on_rp ? 95 : 4));
+	sim_measure(sim, SECONDS(400));
 	assert_delivered(receiver, flow);
 }
 
@@ -311,6 +364,9 @@ int main(void)
 		SIM_TEST(router_without_upstream_never_wins_the_shared_tree),
 		SIM_TEST(winner_that_loses_its_upstream_gives_way_ssm),
 		SIM_TEST(winner_that_loses_its_upstream_gives_way),
+		SIM_TEST(trailing_packets_win_no_assert_ssm),
+		SIM_TEST(trailing_packets_win_no_assert),
+		SIM_TEST(routers_fed_without_a_neighbor_hold_an_assert),
 		SIM_TEST(winner_whose_tree_dries_up_gives_way),
 		SIM_TEST(broken_source_tree_leaves_the_shared_one_alone),
 		SIM_TEST(rp_with_the_subnet_but_not_the_data),

@@ -316,6 +316,16 @@ static void router_of_another_subnet_is_not_the_dr(struct sim *sim)
 	assert_false(low->i_am_dr);
 }
 
+static void interface_without_pim_ignores_a_stranger(struct sim *sim)
+{
+	struct site site = site_new(sim);
+
+	without_pim(&site, site.low);
+	move_to_another_subnet(&site);
+	watch(&site);
+	expect_served(&site, SECONDS(100), site.low, 0);
+}
+
 static void unnumbered_link_has_no_strangers(struct sim *sim)
 {
 	struct site site = site_new(sim);
@@ -343,6 +353,7 @@ int main(void)
 		SIM_TEST(interface_without_pim_need_not_wait_for_a_hello),
 		SIM_TEST(only_one_registers_beside_an_interface_without_pim),
 		SIM_TEST(router_of_another_subnet_is_not_the_dr),
+		SIM_TEST(interface_without_pim_ignores_a_stranger),
 		SIM_TEST(unnumbered_link_has_no_strangers),
 	};
 

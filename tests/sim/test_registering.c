@@ -160,6 +160,20 @@ static void accept_list_stops_an_active_source(struct sim *sim)
 	expect_stream(&net, SECONDS(1), SECONDS(100));
 }
 
+static void accept_list_holds_after_a_restart(struct sim *sim)
+{
+	struct chain net = chain_new(sim);
+
+	net.last->config.spt_never = true;
+	sim_router_configure(net.last);
+	sim_flow_start(net.flow, INTERVAL);
+	expect_stream(&net, 0, SECONDS(10));
+	sim_router_stop_prepared(net.rp);
+	accept_from(&net, sim_policy(false, sim_prefix(net.flow->source, 0)));
+	sim_router_start(net.rp);
+	expect_silence(&net, SECONDS(100), SECONDS(400));
+}
+
 static void slip_in_the_accept_list_is_undone_at_once(struct sim *sim)
 {
 	struct chain net = chain_new(sim);
@@ -236,6 +250,7 @@ int main(void)
 		SIM_TEST(registers_follow_the_route_to_the_rp),
 		SIM_TEST(no_copy_for_an_anycast_peer_crosses_a_boundary),
 		SIM_TEST(accept_list_stops_an_active_source),
+		SIM_TEST(accept_list_holds_after_a_restart),
 		SIM_TEST(slip_in_the_accept_list_is_undone_at_once),
 		SIM_TEST(clearing_an_rp_keeps_its_sources),
 		SIM_TEST(registers_carry_a_video_by_default),

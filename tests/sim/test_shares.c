@@ -161,6 +161,24 @@ static void dr_that_registers_everything(struct sim *sim)
 	expect_service(&net, net.bystander, net.viewer);
 }
 
+/* Each round turns unwanted flows into wanted ones. */
+static void host_that_joins_its_own_flood(struct sim *sim)
+{
+	struct net net = net_new(sim);
+	struct sim_host *hog = sim_host(sim_stub(net.last), "hog");
+
+	for (unsigned int group = 0; group < 20; group++) {
+		for (unsigned int i = 1; i <= LIMIT / 8; i++)
+			sim_inject(hog, sim_address(sim, 230, i),
+				   sim_group(sim, group));
+		sim_run(sim, 200);
+		sim_join(hog, sim_group(sim, group));
+		sim_run(sim, 200);
+	}
+	assert_in_range(net.last->pim->route_count, LIMIT / 2, LIMIT * 15 / 16);
+	expect_service(&net, net.source, net.viewer);
+}
+
 static void share_is_given_back(struct sim *sim)
 {
 	struct net net = net_new(sim);
@@ -186,6 +204,7 @@ int main(void)
 		SIM_TEST(source_that_sends_to_everything),
 		SIM_TEST(link_of_forged_sources),
 		SIM_TEST(dr_that_registers_everything),
+		SIM_TEST(host_that_joins_its_own_flood),
 		SIM_TEST(share_is_given_back),
 	};
 
