@@ -286,7 +286,7 @@ bool explain_path(struct inquiry *inquiry)
 		explain_step(inquiry, "path", "MSDP has told of the source.");
 	if (!explain_join(inquiry, route))
 		return false;
-	if (route != sg && is_joined(sg))
+	if (sg && route != sg && sg->joined)
 		explain_step(
 			inquiry, "path",
 			sg->upstream
