@@ -7,7 +7,9 @@
  *
  * So a host is tracked without flags. Where those of its entry may hide a
  * route, we also track a wider prefix, which is nobody's next hop: the default
- * route's, or if bgpd may have stepped in, the /31 or /127 around the host.
+ * route's, that of the route just lost, or if bgpd may have stepped in, the /31
+ * or /127 around the host. The last is for few hosts, since each new entry has
+ * zebra search a list of all that are unresolved.
  */
 #include <zebra.h>
 
@@ -30,6 +32,8 @@ struct tracked_route {
 	/* While it runs, its route stands for the host's. */
 	struct route_watch wider;
 
+	/* zebra has yet to answer our request, which lifts any confinement. */
+	bool just_asked;
 	bool answered;
 	struct route route;
 	/* zebra's last answer has been passed over. */
@@ -64,6 +68,12 @@ static struct tracked_route *tracked_find(vrf_id_t vrf,
 	return tracked_routes_find(&all_tracked, &key);
 }
 
+static void ask(struct tracked_route *tracked)
+{
+	tracked->just_asked = true;
+	zebra_track(tracked->vrf, &tracked->target, true);
+}
+
 static struct tracked_route *tracked_new(vrf_id_t vrf,
 					 const struct prefix *target)
 {
@@ -74,7 +84,7 @@ static struct tracked_route *tracked_new(vrf_id_t vrf,
 	tracked->target = *target;
 	route_watches_init(&tracked->watches);
 	tracked_routes_add(&all_tracked, tracked);
-	zebra_track(vrf, target, true);
+	ask(tracked);
 	return tracked;
 }
 
@@ -145,7 +155,7 @@ static void ask_again(struct timer *timer)
 		if (!tracked->outdated)
 			continue;
 		zebra_track(tracked->vrf, &tracked->target, false);
-		zebra_track(tracked->vrf, &tracked->target, true);
+		ask(tracked);
 	}
 }
 
@@ -155,7 +165,7 @@ void routes_track_all(void)
 	bool any_known = false;
 
 	frr_each (tracked_routes, &all_tracked, tracked) {
-		zebra_track(tracked->vrf, &tracked->target, true);
+		ask(tracked);
 		any_known |= tracked->answered;
 	}
 	if (any_known)
@@ -272,26 +282,55 @@ static void adopt(struct tracked_route *tracked, const struct route *route)
 	tell_watches(tracked);
 }
 
+static void follow(struct tracked_route *tracked, int length);
+
 static void wider_changed(struct route_watch *wider)
 {
+	struct tracked_route *tracked =
+		container_of(wider, struct tracked_route, wider);
 	const struct route *route = route_watch_get(wider);
+	int narrowest = tracked->target.prefixlen - 1;
 
-	if (route)
-		adopt(container_of(wider, struct tracked_route, wider), route);
+	if (!route)
+		return;
+	/* Only confinement keeps any route but the default from the host. */
+	if (route->prefix.prefixlen &&
+	    wider->tracked->target.prefixlen < narrowest)
+		follow(tracked, narrowest);
+	else
+		adopt(tracked, route);
+}
+
+static void follow(struct tracked_route *tracked, int length)
+{
+	struct prefix wider = tracked->target;
+
+	wider.prefixlen = length;
+	apply_mask(&wider);
+	watch_target(&tracked->wider, tracked->vrf, &wider, wider_changed);
+	wider_changed(&tracked->wider);
+}
+
+/* Whether the entry was unconfined when zebra gave the route that we have. */
+static bool has_open_route(const struct tracked_route *tracked)
+{
+	return !tracked->wider.tracked && tracked->route.hop_count &&
+	       tracked->route.type != ZEBRA_ROUTE_CONNECT;
 }
 
 /* The length of the prefix whose route is to count, given zebra's @answer. */
 static int telling_length(const struct tracked_route *tracked,
 			  const struct route *answer)
 {
+	bool is_unresolved = !answer->hop_count && !answer->prefix.prefixlen;
 	int own = tracked->target.prefixlen;
-	bool is_first = !tracked->answered && !tracked->wider.tracked;
 
 	if (!is_host_route(&tracked->target) || is_host_route(&answer->prefix))
 		return own;
-	/* Our request has just lifted any confinement. */
-	if (is_first)
-		return answer->hop_count || answer->prefix.prefixlen ? own : 0;
+	if (tracked->just_asked)
+		return is_unresolved ? 0 : own;
+	if (is_unresolved && has_open_route(tracked))
+		return MIN(tracked->route.prefix.prefixlen, own - 1);
 	if (!answer->hop_count || answer->type == ZEBRA_ROUTE_STATIC)
 		return own - 1;
 	return own;
@@ -301,19 +340,18 @@ void route_answered(vrf_id_t vrf, const struct prefix *target,
 		    struct route *route)
 {
 	struct tracked_route *tracked = tracked_find(vrf, target);
-	struct prefix telling = *target;
+	int length;
 
 	if (route->hop_count)
 		sort_hops(route);
 	if (!tracked)
 		return;
-	telling.prefixlen = telling_length(tracked, route);
-	if (telling.prefixlen == target->prefixlen) {
-		route_watch_stop(&tracked->wider);
-		adopt(tracked, route);
+	length = telling_length(tracked, route);
+	tracked->just_asked = false;
+	if (length < target->prefixlen) {
+		follow(tracked, length);
 		return;
 	}
-	apply_mask(&telling);
-	watch_target(&tracked->wider, vrf, &telling, wider_changed);
-	wider_changed(&tracked->wider);
+	route_watch_stop(&tracked->wider);
+	adopt(tracked, route);
 }

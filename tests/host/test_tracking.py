@@ -150,3 +150,23 @@ def test_an_ebgp_neighbor_is_followed_beyond_its_link(net, family, static):
 
     r.ip("link set to-other down", f"route add {link} {via(net, 'spare')}")
     wait_for_rpf(net, "to-spare")
+
+
+def test_a_route_that_bgpd_hides_still_counts(net, family):
+    r = net["r"]
+    peer, wide, narrow = {
+        4: ("203.0.113.9", "203.0.0.0/16", "203.0.113.0/24"),
+        6: ("2001:db8:cc::9", "2001:db8:cc::/48", "2001:db8:cc::/64")}[family]
+    r.ip(f"route add {wide} {via(net, 'best')}")
+    name_rp(net, peer)
+    wait_for_rpf(net, "to-best")
+    r.configure("router bgp 100", f"neighbor {peer} remote-as 200",
+                f"address-family ipv{family} unicast",
+                f"neighbor {peer} activate")
+    wait_for("bgpd's flag", lambda: f"{peer}(Connected)" in r.show(
+        f"show {ip_word(family)} nht", "zebra"))
+
+    r.ip(f"route add {narrow} {via(net, 'spare')}")
+    wait_for_rpf(net, "to-spare")
+    r.ip(f"route delete {narrow}")
+    wait_for_rpf(net, "to-best")

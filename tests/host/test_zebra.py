@@ -101,6 +101,32 @@ def test_the_default_route_counts_where_no_other_matches(router):
     assert probe.routes("198.18.0.1") == [[]]
 
 
+def test_hosts_that_fall_to_the_default_route_share_one_more_entry(router):
+    """An entry for each would cost zebra the square of their number."""
+    hosts = [f"192.0.2.{number}" for number in range(1, 16, 2)]
+
+    def extra_entries(*hops):
+        for host in hosts:
+            wait_for_hops(router.probe, host, *hops)
+        shown = router.show("show ip nht", "zebra")
+        return shown.count("Client list: pim") - len(hosts)
+
+    router.ip("route add default via 10.0.1.2",
+              "route add 192.0.2.0/24 via 10.0.2.3")
+    wait_for("zebra to have them",
+             lambda: "192.0.2.0" in router.show("show ip route", "zebra"))
+    for host in hosts:
+        router.show(f"probe watch {host}")
+    assert extra_entries("10.0.2.3 to-b") == 0
+    router.ip("route delete 192.0.2.0/24")
+    assert extra_entries("10.0.1.2 to-a") == 1
+
+    router.daemons["zebra"].stop()
+    router.ip("route replace default via 10.0.2.3")
+    router.daemons["zebra"].start()
+    wait_for("one entry", lambda: extra_entries("10.0.2.3 to-b") == 1)
+
+
 def test_a_restart_of_zebra_reports_only_what_changed(router):
     probe = router.probe
     router.ip("route add 192.0.2.0/24 via 10.0.1.2",
