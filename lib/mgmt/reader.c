@@ -106,6 +106,15 @@ static bool is_surely_no_opener(const struct line *line)
 	return grammar_command(ENABLE_NODE, line->words);
 }
 
+/* FRR puts `!` between the parts of `router bgp` as well. */
+static bool may_follow_a_block(const struct reader *reader)
+{
+	each_enclosing (node, reader->vty->node)
+		if (node == BGP_NODE)
+			return false;
+	return reader->after_separator;
+}
+
 static void note_refusal(struct reader *reader, const struct line *line)
 {
 	const struct opener *opener = opener_meant(reader, line);
@@ -117,7 +126,7 @@ static void note_refusal(struct reader *reader, const struct line *line)
 		.number = reader->number,
 		.indent = line->indent,
 	};
-	if (opener || (reader->after_separator &&
+	if (opener || (may_follow_a_block(reader) &&
 		       !grammar_begins(line->node, line->words, 1)))
 		begin_block(reader, opener);
 }
@@ -200,6 +209,17 @@ static bool would_end_file(const struct line *line)
 	       (line->command && line->node == CONFIG_NODE && is_exit(line));
 }
 
+/* FRR's vtysh passes over `end`, so a block's own lines may go on after it. */
+static void settle_end(struct reader *reader, const struct line *line)
+{
+	enum node_type node = reader->vty->node;
+
+	if (reader->after_end && (grammar_command(CONFIG_NODE, line->words) ||
+				  !grammar_find(&node, line->words)))
+		leave_to(reader, CONFIG_NODE, true);
+	reader->after_end = false;
+}
+
 /* To libfrr, `key` with a bad number is short for the last key's `key-string`.
  */
 static bool is_mistaken_key(const struct line *line)
@@ -214,6 +234,7 @@ static int take(struct reader *reader, struct line *line)
 	struct vty *vty = reader->vty;
 	int status;
 
+	settle_end(reader, line);
 	settle_block(reader, line);
 	line->node = vty->node;
 	line->command = grammar_find(&line->node, line->words);
@@ -226,7 +247,7 @@ static int take(struct reader *reader, struct line *line)
 	reader->refused.state = BLOCK_NONE;
 
 	if (reader->is_file && would_end_file(line)) {
-		leave_to(reader, CONFIG_NODE, true);
+		reader->after_end = true;
 		return CMD_SUCCESS;
 	}
 	leave_to(reader, line->node, !line->command);
@@ -236,6 +257,15 @@ static int take(struct reader *reader, struct line *line)
 	else if (reader_depth(vty->node) > reader_depth(line->node))
 		reader->indents[reader_depth(vty->node)] = line->indent;
 	return status;
+}
+
+/* In a session, `do` is no short form of the top level's `domainname`. */
+static bool is_configuration(const struct reader *reader,
+			     const struct line *line)
+{
+	return line->words && reader->vty->node >= CONFIG_NODE &&
+	       (reader->is_file ||
+		!strmatch(vector_slot(line->words, 0), "do"));
 }
 
 int reader_take(struct reader *reader, const char *text)
@@ -248,7 +278,7 @@ int reader_take(struct reader *reader, const char *text)
 	int status;
 
 	reader->number++;
-	if (line.words && reader->vty->node >= CONFIG_NODE)
+	if (is_configuration(reader, &line))
 		status = take(reader, &line);
 	else
 		status = reader->ops->run(reader, text);

@@ -40,6 +40,7 @@ struct reader {
 	/* The indentation of each line that opened one of the vty's blocks. */
 	size_t indents[READER_MAX_DEPTH];
 	bool after_separator;
+	bool after_end;
 	struct refused_block {
 		enum {
 			BLOCK_NONE,

@@ -219,6 +219,26 @@ def test_what_follows_a_vrf_is_at_the_top_level(router, ending):
     assert f"\n{AFTER[-1]}\n" in running(router)
 
 
+@pytest.mark.parametrize("between, status", [(["end"], 0),
+                                             (["!", "auto-summary"], 2)])
+def test_bgp_goes_on_after_a_stray_line(router, between, status):
+    done = load(router, [
+        "router bgp 64500", "address-family ipv4 multicast", *between,
+        "network 10.1.0.0/16", "exit-address-family", *between,
+        "neighbor 192.0.2.7 remote-as 7"])
+    shown = router.show("show running-config", "bgpd")
+    router.configure("no router bgp 64500", "router bgp 64500")
+    assert done.returncode == status
+    assert "multicast\n  network 10.1.0.0/16" in shown
+    assert "remote-as 7" in shown
+
+
+def test_do_leaves_no_block(router):
+    clear(router)
+    assert pipe(router, ["interface a", "do write", "ip pim"]).returncode == 0
+    assert "interface a\n ip pim\n" in running(router)
+
+
 def test_piped_lines_are_not_edited_as_typed_ones_are(router):
     clear(router)
     done = pipe(router, ["interface\ta", "\tdescription why? or ? why?",
