@@ -13,6 +13,8 @@
 
 /* PIM's protocol number, to tell the filter by. */
 #define PRIORITY 103
+/* The filter's handle tells the next pimd whose qdisc it is in. */
+#define HANDLE(own_qdisc) (PRIORITY + !(own_qdisc))
 #define INGRESS TC_H_MAKE(TC_H_CLSACT, TC_H_MIN_INGRESS)
 #define EGRESS TC_H_MAKE(TC_H_CLSACT, TC_H_MIN_EGRESS)
 
@@ -82,7 +84,7 @@ static int change_qdisc(int type, int flags, int ifindex)
 	return tc_request(&message);
 }
 
-static int change_filter(int type, int flags, int ifindex)
+static int change_filter(int type, int flags, int ifindex, bool own_qdisc)
 {
 	struct tc_message message = tc_begin(type, NLM_F_ACK | flags, ifindex,
 					     INGRESS);
@@ -91,7 +93,7 @@ static int change_filter(int type, int flags, int ifindex)
 	uint32_t direct = TCA_BPF_FLAG_ACT_DIRECT;
 	struct rtattr *options;
 
-	message.tc.tcm_handle = PRIORITY;
+	message.tc.tcm_handle = HANDLE(own_qdisc);
 	message.tc.tcm_info = TC_H_MAKE(PRIORITY << 16, htons(ETH_P_IP));
 	netlink_add(header, TCA_KIND, "bpf", sizeof("bpf"));
 	options = netlink_add(header, TCA_OPTIONS, "", 0);
@@ -112,16 +114,15 @@ static bool has_filters(int ifindex, uint32_t direction)
 
 void loopback_filter_add(struct loopback_filter *filter, int ifindex)
 {
-	int create = NLM_F_CREATE | NLM_F_EXCL;
-	int error = change_qdisc(RTM_NEWQDISC, create, ifindex);
+	int error = change_qdisc(RTM_NEWQDISC, NLM_F_CREATE | NLM_F_EXCL,
+				 ifindex);
+	/* Without NLM_F_CREATE, only a filter that is there can be changed. */
+	bool own = !error || !change_filter(RTM_NEWTFILTER, 0, ifindex, true);
 
-	*filter = (struct loopback_filter){ ifindex, .own_qdisc = !error };
 	if (!error || error == EEXIST)
-		error = change_filter(RTM_NEWTFILTER, create, ifindex);
-	if (error == EEXIST)
-		filter->own_qdisc = true;
-	else
-		filter->error = error;
+		error = change_filter(RTM_NEWTFILTER, NLM_F_CREATE, ifindex,
+				      own);
+	*filter = (struct loopback_filter){ ifindex, own, error };
 }
 
 void loopback_filter_remove(struct loopback_filter *filter)
@@ -129,7 +130,7 @@ void loopback_filter_remove(struct loopback_filter *filter)
 	int ifindex = filter->ifindex;
 
 	if (ifindex && !filter->error)
-		change_filter(RTM_DELTFILTER, 0, ifindex);
+		change_filter(RTM_DELTFILTER, 0, ifindex, filter->own_qdisc);
 	if (filter->own_qdisc && !has_filters(ifindex, INGRESS) &&
 	    !has_filters(ifindex, EGRESS))
 		change_qdisc(RTM_DELQDISC, 0, ifindex);

@@ -117,3 +117,24 @@ def test_the_loopback_needs_no_pim_and_is_left_clean(net, new_group):
         group, source = new_group(family), r.address(family)
         receiver = join(net, "viewer", group, source)
         assert_whole(Sender(r, group, source=source, device="to-rp"), receiver)
+
+
+def test_a_restart_removes_only_its_own_qdisc(net):
+    r = net["r"]
+    pimd = r.daemons["pimd"]
+
+    def is_up(vrf, device):
+        table = r.json(f"show ip pim vrf {vrf} interface json")
+        return table.get(device, {}).get("state") == "up"
+
+    pimd.stop()
+    r.run("tc", "qdisc", "add", "dev", "lo", "clsact")
+    for end in pimd.crash, pimd.stop:
+        r.start()
+        wait_for("both", lambda: is_up("default", "lo")
+                 and is_up("red", "red"))
+        assert "bpf" in r.run("tc", "filter", "show", "dev", "lo", "ingress")
+        end()
+    assert not r.run("tc", "filter", "show", "dev", "lo", "ingress")
+    assert "clsact" in r.run("tc", "qdisc", "show", "dev", "lo")
+    assert "clsact" not in r.run("tc", "qdisc", "show", "dev", "red")
