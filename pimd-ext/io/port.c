@@ -255,17 +255,22 @@ static const char *take_slot(struct port *port)
 	return fault;
 }
 
-/* A socket for each port, since one may join only 20 groups by default. */
-static int join_routers_groups(int family, int ifindex)
+/* Returns why it cannot be done, or NULL. The slot is then given back. */
+static const char *join_routers_groups(struct port *port)
 {
-	int fd = descriptor_admit(socket(family, SOCK_DGRAM | SOCK_CLOEXEC, 0),
-				  FOR_PROTOCOLS);
+	int family = port->router->family, ifindex = port->link.ifindex;
+	const char *fault;
 
-	if (fd < 0 || !socket_join(fd, ifindex, pim_all_routers(family)))
-		return socket_abandon(fd);
-	/* Without it, switches only have to wait for the next Advertisement. */
-	socket_join(fd, ifindex, discovery_all_routers(family));
-	return fd;
+	if (socket_join(port->listener, ifindex, pim_all_routers(family))) {
+		/* Without it, switches only wait for the next Advertisement. */
+		socket_join(port->listener, ifindex,
+			    discovery_all_routers(family));
+		return NULL;
+	}
+	fault = safe_strerror(errno);
+	kernel_remove_vif(port->router->kernel, port->vif);
+	port->vif = VIF_NONE;
+	return fault;
 }
 
 static void stop_doubling(struct port *port)
@@ -281,16 +286,22 @@ static void stop_doubling(struct port *port)
 static const char *attach(struct port *port)
 {
 	struct router *router = port->router;
-	const char *fault = router_open(router) ?: take_slot(port);
+	const char *fault = router_open(router);
 
 	if (fault)
 		return fault;
-	port->listener = join_routers_groups(router->family,
-					     port->link.ifindex);
-	if (port->listener < 0) {
-		fault = descriptor_strerror(errno);
-		kernel_remove_vif(router->kernel, port->vif);
-		port->vif = VIF_NONE;
+	/*
+	 * A socket for each port, since one may join only 20 groups by default.
+	 * It comes first, as taking a slot resets the device's receive mode.
+	 */
+	port->listener = descriptor_admit(socket(router->family,
+						 SOCK_DGRAM | SOCK_CLOEXEC, 0),
+					  FOR_PROTOCOLS);
+	if (port->listener < 0)
+		return descriptor_strerror(errno);
+	fault = take_slot(port) ?: join_routers_groups(port);
+	if (fault) {
+		close(port->listener);
 		return fault;
 	}
 	if (port->link.loopback && router->family == AF_INET)

@@ -4,19 +4,21 @@
     source - r ==39 links== viewer, beside 260 interfaces that nobody uses
 """
 
+import re
 import resource
 import socket
 
 import pytest
 
 from netlab import Network, Receiver, Sender, wait_for, wait_for_delivery
-from netlab.node import socket_family
+from netlab.node import drain, socket_family
 from netlab.router import ip_word
 from netlab.traffic import PORT
 
 KERNEL_LIMIT = 31
 LINKS = [f"e{number}" for number in range(1, 40)]
 FLOWS = 1000
+RTNLGRP_IPV4_NETCONF = 24
 
 
 def enabling(names, no=""):
@@ -154,3 +156,21 @@ def test_the_hard_limit_of_frrs_unit_is_raised():
         for daemon in ours:
             assert resource.prlimit(daemon.process.pid,
                                     resource.RLIMIT_NOFILE) == (65536, 65536)
+
+
+def test_an_interface_without_a_descriptor_touches_no_slot():
+    with Network() as net:
+        router, far = net.router("short"), net.host("far")
+        for name in LINKS[:KERNEL_LIMIT]:
+            net.link(router, far, name=name)
+        net.enable_pim()
+        pimd = router.daemons["pimd"]
+        pimd.arguments = ["--limit-fds", "96"]
+        net.start()
+        wait_for("a refusal", lambda: re.search("Not routing .* open files",
+                                                pimd.log()))
+        changes = router.socket(socket.AF_NETLINK, socket.SOCK_RAW)
+        changes.bind((0, 1 << RTNLGRP_IPV4_NETCONF - 1))
+        # Each commit tries them again.
+        router.tune("ip pim join-prune-interval 70")
+        assert not list(drain(changes))
