@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Path MTU discovery for routed PIM messages over IPv6 (RFC 7761 4.4.1).
+ * Path MTU discovery for Registers over IPv6 (RFC 7761 4.4.1).
  *
  * A message goes whole if it fits the path as the kernel knows it. The latest
  * are kept, so that those which prove too big can go again. What has to be

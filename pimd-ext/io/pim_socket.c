@@ -224,7 +224,7 @@ bool pim_socket_send(struct pim_socket *socket, const struct link *link,
 				     packet->destination, packet->traffic_class,
 				     packet->ttl };
 
-	if (socket->path_mtu && !link)
+	if (socket->path_mtu && is_register)
 		return path_mtu_send(socket->path_mtu, &envelope, packet->bytes,
 				     packet->length);
 	return socket_send(is_register ? socket->registers.fd

@@ -11,12 +11,14 @@ import contextlib
 import itertools
 import re
 import signal
+import socket
+import struct
 import time
 
 import pytest
 
 from flooding import Speaker, allocations
-from membership_rig import ALLOW
+from membership_rig import ALLOW, packed
 from msdp_fixtures import HIGH, LOW
 from msdp_peer import cached, peer, source_active
 from netlab import Capture, Network, wait_for, wire
@@ -26,6 +28,7 @@ COPIES, SIZE = 1000, 1400
 LOOKUP_BATCH = 1024
 BFD_SESSIONS_A_SECOND = 256
 GROUP = "239.1.1.1"
+IPV6_FREEBIND = 78
 
 
 @pytest.fixture
@@ -126,6 +129,38 @@ def test_hellos_get_through_a_flood(net, family, flood):
     assert queue_overflows(router)
     assert noisy.address in router.neighbors(family)
     assert old in noisy.routed_sources()
+
+
+def test_lingering_register_stops_do_not_silence_a_candidate_rp(namespaces):
+    with Network(families=(6,)) as net:
+        noisy, router, bsr = net.host("noisy"), *map(net.router, ("rp", "bsr"))
+        net.chain(noisy, router, bsr)
+        net.enable_pim()
+        bsr.config += ("ipv6 pim bsr interval 6\n"
+                       "ipv6 pim bsr candidate-bsr source interface lo\n")
+        net.start()
+        # The answers wait for a neighbour that does not exist.
+        router.sysctl("net.ipv6.neigh.to-noisy.unres_qlen_bytes", 1 << 30)
+        router.sysctl("net.ipv6.neigh.to-noisy.retrans_time_ms", 100_000)
+        absent, rp = f"{noisy.address(6)}99", router[noisy].address(6)
+        sock = noisy.socket(socket.AF_INET6, socket.SOCK_RAW,
+                            socket.IPPROTO_PIM)
+        sock.setsockopt(socket.IPPROTO_IPV6, IPV6_FREEBIND, 1)
+        sock.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_CHECKSUM, 2)
+        sock.bind((absent, 0))
+        register = b"\x21" + bytes(7) + struct.pack(
+            "!IHBB16s16s", 6 << 28, 0, socket.IPPROTO_NONE, 9, packed(absent),
+            packed("ff0e::1"))
+
+        def is_clogged():
+            for _ in range(5 * COPIES):
+                sock.sendto(register, (rp, 0))
+            return "Cannot send a PIM Reg" in router.daemons["pimd"].log()
+
+        wait_for("the socket to fill", is_clogged)
+        router.tune("ipv6 pim bsr candidate-rp source interface lo")
+        wait_for("the BSR to hear of it", lambda: router.address(6)
+                 in bsr.json("show ipv6 pim rp-info json"))
 
 
 def test_a_flood_of_reports_spares_old_members_and_other_links(net):
