@@ -62,14 +62,31 @@ static bool is_lan_host_route(const struct route *route, vrf_id_t vrf_id)
 	return ifp && !if_is_pointopoint(ifp);
 }
 
-static size_t read_hops(const struct route *route,
+static uint8_t subnet_length(const struct tracker *tracker,
+			     const struct route_hop *hop)
+{
+	struct interface *ifp = if_lookup_by_index(hop->ifindex,
+						   tracker->owner->vrf->id);
+	struct prefix host = addr_to_host_prefix(
+		addr_is_any(hop->gateway) ? tracker->address : hop->gateway);
+	const struct connected *match =
+		ifp ? connected_lookup_prefix(ifp, &host) : NULL;
+
+	return match ? CONNECTED_PREFIX(match)->prefixlen : 0;
+}
+
+static size_t read_hops(const struct tracker *tracker,
+			const struct route *route,
 			struct pim_next_hop hops[MULTIPATH_NUM])
 {
 	size_t count = MIN(route->hop_count, MULTIPATH_NUM);
 
 	for (size_t i = 0; i < count; i++)
-		hops[i] = (struct pim_next_hop){ route->hops[i].ifindex,
-						 route->hops[i].gateway };
+		hops[i] = (struct pim_next_hop){
+			route->hops[i].ifindex,
+			route->hops[i].gateway,
+			subnet_length(tracker, &route->hops[i]),
+		};
 	return count;
 }
 
@@ -84,9 +101,10 @@ static void pass_route(struct mrib_watch *watch)
 
 	if (!route || !unicast)
 		return;
-	answer.next_hop_count = read_hops(route, hops);
+	answer.next_hop_count = read_hops(tracker, route, hops);
 	if (watch->multicast)
-		answer.unicast_hop_count = read_hops(unicast, unicast_hops);
+		answer.unicast_hop_count = read_hops(tracker, unicast,
+						     unicast_hops);
 	answer.routable = unicast->hop_count;
 	answer.local = is_local(tracker);
 	answer.connected = route->type == ZEBRA_ROUTE_CONNECT ||

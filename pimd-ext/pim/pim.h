@@ -55,6 +55,8 @@ struct pim_next_hop {
 	int ifindex;
 	/* ADDR_ANY if the route names only the interface. */
 	struct addr gateway;
+	/* Of the interface's subnet that has the gateway or address; else 0. */
+	uint8_t subnet_length;
 };
 
 /* The unicast route to an address: MRIB, in the RFC. */

@@ -62,9 +62,11 @@ static struct pim_iface *running_twin(const struct pim_rpf *rpf,
 	bool direct = addr_is_any(hop->gateway);
 	struct addr address = direct ? rpf->address : hop->gateway;
 	struct pim_iface *iface, *best = NULL;
-	unsigned int best_length = 0;
+	/* A wider subnet is another LAN's. */
+	unsigned int best_length = hop->subnet_length - 1;
 
-	if ((direct && !rpf->route.connected) || addr_is_link_local(address))
+	if (!hop->subnet_length || (direct && !rpf->route.connected) ||
+	    addr_is_link_local(address))
 		return NULL;
 	frr_each (pim_ifaces, &rpf->pim->ifaces, iface) {
 		unsigned int length = match_length(iface->link, address);

@@ -162,6 +162,16 @@ def test_a_route_that_only_leaves_by_another_interface_has_no_twin(net):
         wait_for_upstream(r, 4, group, "10.0.1.77", "Unknown", nobody(4))
 
 
+def test_a_narrower_subnet_is_another_lan(net):
+    r = net["r"]
+    with added(r, "address 10.0.1.129/26 dev twin"):
+        group = join(net, 4, "10.0.1.140")
+        wait_for("zebra's answer", lambda: [
+            hop["interface"] for hop in r.json("show ip pim nexthop json")
+            .get("10.0.1.140", {}).get("nexthops", [])] == ["twin"])
+        wait_for_upstream(r, 4, group, "10.0.1.140", "Unknown", nobody(4))
+
+
 def test_the_loopback_address_is_an_rp_of_our_own(net, family):
     r, pim = net["r"], f"{ip_word(family)} pim"
     rp, groups = (("127.0.0.1", "238.0.0.0/8") if family == 4

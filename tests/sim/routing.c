@@ -94,7 +94,8 @@ static void add_next_hop(struct sim_path *path, struct sim_port *near,
 	}
 	if (path->route.next_hop_count < SIM_MAX_NEXT_HOPS)
 		path->next_hops[path->route.next_hop_count++] =
-			(struct pim_next_hop){ near->system.ifindex, gateway };
+			(struct pim_next_hop){ .ifindex = near->system.ifindex,
+					       .gateway = gateway };
 }
 
 static void find_shortest(struct sim_router *router, struct addr destination,
