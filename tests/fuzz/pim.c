@@ -9,6 +9,7 @@
  * After each step the limits hold, the counts and the kernel's entries are
  * true, and no work has been put off. The simulator checks what is sent.
  */
+#include "pimd-ext/pim/macros.h"
 #include "tests/fuzz/compose.h"
 #include "tests/sim/bench.h"
 #include "tests/sim/internal.h"
@@ -230,7 +231,8 @@ static void check_routes(struct sim_router *router)
 static bool has_flow_awaiting_room(struct pim *pim)
 {
 	pim_route_each (pim, route)
-		if (route->unwanted && route->rpf->connected)
+		if (route->unwanted && (pim_directly_connected(route) ||
+					route->group->shared.join_desired))
 			return true;
 	return false;
 }
