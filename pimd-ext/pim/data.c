@@ -23,14 +23,13 @@ static void set_fed_by(struct pim_group *group, slot_t slot)
 	group->fed_by = slot;
 }
 
-/* A source on a link of ours may come by the shared tree all the same. */
+/* A source in a subnet of ours comes by the shared tree until seen there. */
 static bool shows_the_way_in(const struct pim_route *sg, slot_t iif)
 {
-	if (!pim_directly_connected(sg))
-		return false;
-	return iif == pim_rpf_interface(sg) ||
-	       (iif == sg->group->shared.rp_slot && !sg->spt_bit &&
-		!pim_source_is_own(sg));
+	slot_t link = pim_rpf_interface(sg);
+
+	return pim_directly_connected(sg) && sg->arrival != link &&
+	       (iif == link || iif == sg->group->shared.rp_slot);
 }
 
 static void note_packet(struct pim_route *sg, slot_t iif)

@@ -424,15 +424,13 @@ static bool rpt_olist_falls_short(const struct pim_route *sg)
  * Where we have nobody to join, a packet may be our own, which a router further
  * down the shared tree has put there. Leaving that tree would end them all.
  */
-static bool may_be_an_echo(const struct pim_route *sg, slot_t iif)
+static bool may_be_an_echo(const struct pim_route *sg)
 {
 	const struct pim_inheritance *shared = &sg->group->shared;
-	const struct pim_iface *iface = iface_at(sg, iif);
 	bool fed = shared->i_am_rp ? sg->registered_expiry != MSEC_NEVER
 				   : shared->rpf_prime != NULL;
 
-	return fed && !pim_rpf_prime(sg) && iface &&
-	       pim_neighbors_count(&iface->neighbors) &&
+	return fed && !pim_rpf_prime(sg) && sg->rpf->among_routers &&
 	       !rpt_olist_falls_short(sg);
 }
 
@@ -445,7 +443,7 @@ bool pim_should_set_spt_bit(const struct pim_route *sg, slot_t iif)
 	    !pim_join_desired(sg))
 		return false;
 	return pim_directly_connected(sg) ||
-	       (iif != shared->rp_slot && !may_be_an_echo(sg, iif)) ||
+	       (iif != shared->rp_slot && !may_be_an_echo(sg)) ||
 	       rpt_olist_is_empty(sg) ||
 	       (upstream &&
 		(upstream == shared->rpf_prime || rpt_olist_falls_short(sg))) ||

@@ -186,18 +186,22 @@ static bool resolve(struct pim_rpf *rpf)
 {
 	struct choices choices;
 	struct path path;
-	bool changed;
+	bool changed, among_routers;
 	slot_t slot;
 
 	choices.count = 0;
 	path = rpf->answered ? choose_path(rpf, &choices) : guess_path(rpf);
 	slot = path.iface ? path.iface->slot : SLOT_NONE;
-	changed = set_choices(rpf, &choices) || slot != rpf->slot ||
+	among_routers = path.iface &&
+			pim_neighbors_count(&path.iface->neighbors);
+	changed = set_choices(rpf, &choices) ||
+		  among_routers != rpf->among_routers || slot != rpf->slot ||
 		  path.neighbor != rpf->neighbor ||
 		  path.connected != rpf->connected ||
 		  path.local != rpf->route.local;
 
 	rpf->slot = slot;
+	rpf->among_routers = among_routers;
 	rpf->next_hop = path.next_hop;
 	rpf->connected = path.connected;
 	rpf->route.local = path.local;

@@ -129,6 +129,8 @@ struct pim_rpf {
 	struct addr next_hop;
 	struct pim_neighbor *neighbor;
 	bool connected;
+	/* The interface has neighbours, be the next hop one of them or not. */
+	bool among_routers;
 	/* All next hops that are neighbours, @neighbor being the first. */
 	struct pim_neighbor **choices;
 	size_t choice_count;

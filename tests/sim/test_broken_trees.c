@@ -325,6 +325,38 @@ static void stray_at_the_rp_does_not_pass_for_the_source_tree(struct sim *sim)
 	registers_outlast_their_echo(sim, false);
 }
 
+/* The stream also passes by on the way to the RP, and must not go round. */
+static void shared_tree_is_not_sent_back_to_the_source(struct sim *sim)
+{
+	struct sim_link *lan = sim_lan(sim, "lan"),
+			*core = sim_lan(sim, "core");
+	struct sim_router *rp = sim_router(sim, "rp");
+	struct sim_router *spare = sim_router(sim, "spare");
+	struct sim_router *dr = sim_router(sim, "dr");
+	struct sim_host *far = sim_host(sim_stub(rp), "far");
+	struct sim_host *near = sim_host(lan, "near");
+	struct sim_flow *flow = sim_flow(sim_host(lan, "source"),
+					 sim_group(sim, 1));
+
+	sim_attach(rp, core);
+	sim_attach(spare, core);
+	sim_attach(dr, core);
+	sim_attach(spare, lan);
+	sim_attach(dr, lan);
+	sim_route(rp, flow->source, core, sim_port(dr, core)->system.primary, 1,
+		  1);
+	sim_set_rp(sim, rp->address);
+	sim_run(sim, SECONDS(2));
+	sim_join(far, flow->group);
+	sim_join(near, flow->group);
+	sim_flow_start(flow, INTERVAL);
+	sim_run(sim, SECONDS(20));
+	sim_port(spare, lan)->pim_config.dr_priority = 9;
+	sim_router_configure(spare);
+	sim_measure(sim, SECONDS(10));
+	assert_delivered(near, flow);
+}
+
 /* The RP gets each first packet twice: on the link, and in a Register. */
 static void rp_beside_the_dr_doubles_nothing(struct sim *sim)
 {
@@ -373,6 +405,7 @@ int main(void)
 		SIM_TEST(last_hop_with_the_subnet_but_not_the_data),
 		SIM_TEST(echo_does_not_pass_for_the_source_tree),
 		SIM_TEST(stray_at_the_rp_does_not_pass_for_the_source_tree),
+		SIM_TEST(shared_tree_is_not_sent_back_to_the_source),
 		SIM_TEST(rp_beside_the_dr_doubles_nothing),
 	};
 
