@@ -119,8 +119,11 @@ static void install(struct pim_route *sg, const struct pim_entry *entry)
 {
 	struct pim *pim = sg->group->pim;
 
+	/* A tap that still awaits the flow's first packet needs no new count.
+	 */
 	if (ifset_has(entry->oifs, SLOT_REGISTER) &&
-	    (!pim_entry_is_tapped(sg) || entry->iif != sg->entry.iif))
+	    (!pim_entry_is_tapped(sg) ||
+	     (entry->iif != sg->entry.iif && sg->flow_expiry != MSEC_NEVER)))
 		sg->packets_copied = pim_entry_usage(sg).packets;
 
 	if (!pim->ops->install(pim->host, sg->source, sg->group->address,

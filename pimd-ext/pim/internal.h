@@ -192,8 +192,10 @@ static inline struct pim_sender pim_router_at(const struct pim_iface *iface,
 }
 
 void pim_shares_init(struct pim *pim);
-/* Counts and logs a refusal. */
-bool pim_share_admits(struct pim *pim, enum pim_table table,
+bool pim_share_has_room(struct pim *pim, enum pim_table table,
+			struct pim_sender sender);
+/* Counts and logs that there is none. */
+void pim_share_refuse(struct pim *pim, enum pim_table table,
 		      struct pim_sender sender, struct addr source,
 		      struct addr group);
 /* Moves the route between the tables, or out of both. */

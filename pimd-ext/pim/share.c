@@ -107,40 +107,67 @@ void pim_share_assign(struct pim_route *route, struct pim_sender sender)
 	count(pim, route->holder, route->counted, route->unwanted);
 }
 
-static bool has_share(const struct pim_holder *holder, enum pim_table table,
-		      uint32_t left, unsigned int leaves)
+static uint32_t left_in(const struct pim *pim, enum pim_table table)
+{
+	return table == PIM_TABLE_ROUTES ? pim_routes_left(pim)
+					 : pim_unwanted_left(pim);
+}
+
+static bool has_share(const struct pim *pim, const struct pim_holder *holder,
+		      enum pim_table table, enum pim_sender_role role)
 {
 	uint32_t own = holder ? holder->held[table] : 0;
 
-	return own >= share_of(own + left, 0, leaves);
+	return own && own >= share_of(own + left_in(pim, table), 0,
+				      holder->link ? leaves_one_in[role].sender
+						   : leaves_one_in[role].link);
 }
 
 bool pim_route_may_count(const struct pim_route *sg)
 {
-	const struct pim_holder *holder = sg->holder;
-	uint32_t left = pim_routes_left(sg->group->pim);
+	const struct pim *pim = sg->group->pim;
 
 	if (sg->counted)
 		return true;
-	return left &&
-	       !has_share(holder, PIM_TABLE_ROUTES, left,
-			  leaves_one_in[PIM_SENDER_SOURCE].sender) &&
-	       !has_share(holder ? holder->link : NULL, PIM_TABLE_ROUTES, left,
-			  leaves_one_in[PIM_SENDER_SOURCE].link);
+	for (const struct pim_holder *holder = sg->holder; holder;
+	     holder = holder->link)
+		if (has_share(pim, holder, PIM_TABLE_ROUTES, PIM_SENDER_SOURCE))
+			return false;
+	return pim_routes_left(pim);
 }
 
-bool pim_share_admits(struct pim *pim, enum pim_table table,
+/* The sender or its link, if either has its share. */
+static const struct pim_holder *sated(struct pim *pim, enum pim_table table,
+				      struct pim_sender sender)
+{
+	const struct pim_holder *holder =
+		holder_find(pim, ifindex_of(sender), sender.address)
+			?: holder_find(pim, ifindex_of(sender), ADDR_ANY);
+
+	while (holder && !has_share(pim, holder, table, sender.role))
+		holder = holder->link;
+	return holder;
+}
+
+bool pim_share_has_room(struct pim *pim, enum pim_table table,
+			struct pim_sender sender)
+{
+	return left_in(pim, table) && !sated(pim, table, sender);
+}
+
+void pim_share_refuse(struct pim *pim, enum pim_table table,
 		      struct pim_sender sender, struct addr source,
 		      struct addr group)
 {
 	bool routes = table == PIM_TABLE_ROUTES;
-	uint32_t left = routes ? pim_routes_left(pim) : pim_unwanted_left(pim);
 	const char *what = routes ? "routes" : "unwanted flows";
-	int ifindex = ifindex_of(sender);
+	const char *link = sender.iface ? sender.iface->link->name
+					: "the links without PIM";
+	const struct pim_holder *holder = sated(pim, table, sender);
 	struct pim_shortage shortage = { .time = pim_now(pim) };
 
-	if (!left) {
-		pim->counters.refused++;
+	pim->counters.refused++;
+	if (!holder || !left_in(pim, table)) {
 		pim_warn(
 			pim,
 			"No PIM state for (%s,%s): the limit of %u %s is reached",
@@ -148,26 +175,14 @@ bool pim_share_admits(struct pim *pim, enum pim_table table,
 			routes ? pim->config.max_routes
 			       : pim->config.max_unwanted_flows,
 			what);
-		return false;
+		return;
 	}
-	if (has_share(holder_find(pim, ifindex, sender.address), table, left,
-		      leaves_one_in[sender.role].sender))
-		snprintfrr(shortage.holder, sizeof(shortage.holder), "%s",
-			   addr_str(sender.address));
-	else if (has_share(holder_find(pim, ifindex, ADDR_ANY), table, left,
-			   leaves_one_in[sender.role].link))
-		snprintfrr(shortage.holder, sizeof(shortage.holder), "%s",
-			   sender.iface ? sender.iface->link->name
-					: "the links without PIM");
-	else
-		return true;
-
-	pim->counters.refused++;
+	strlcpy(shortage.holder, holder->link ? addr_str(sender.address) : link,
+		sizeof(shortage.holder));
 	pim_warn(
 		pim,
 		"No PIM state for (%s,%s): the share of %s in the %s is reached",
 		addr_str(source), addr_str(group), shortage.holder, what);
 	if (routes)
 		pim->shortage = shortage;
-	return false;
 }

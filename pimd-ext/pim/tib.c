@@ -126,14 +126,17 @@ struct pim_route *pim_route_get(struct pim *pim, struct addr source,
 struct pim_route *pim_route_admit(struct pim *pim, struct pim_sender sender,
 				  struct addr source, struct addr group)
 {
-	struct pim_route *route = pim_route_find(pim, source, group);
+	struct pim_route *route;
 
-	if (route && route->counted)
-		pim_touch(route);
-	else if (pim_share_admits(pim, PIM_TABLE_ROUTES, sender, source, group))
-		route = pim_route_get(pim, source, group);
-	else
-		return NULL;
+	if (!pim_share_has_room(pim, PIM_TABLE_ROUTES, sender)) {
+		route = pim_route_find(pim, source, group);
+		if (!route || !route->counted) {
+			pim_share_refuse(pim, PIM_TABLE_ROUTES, sender, source,
+					 group);
+			return NULL;
+		}
+	}
+	route = pim_route_get(pim, source, group);
 	pim_share_assign(route, sender);
 	return route;
 }
@@ -145,8 +148,11 @@ struct pim_route *pim_route_admit_unwanted(struct pim *pim,
 {
 	struct pim_route *route;
 
-	if (!pim_share_admits(pim, PIM_TABLE_UNWANTED, sender, source, group))
+	if (!pim_share_has_room(pim, PIM_TABLE_UNWANTED, sender)) {
+		pim_share_refuse(pim, PIM_TABLE_UNWANTED, sender, source,
+				 group);
 		return NULL;
+	}
 	route = pim_route_get(pim, source, group);
 	pim_share_charge(route, false, true);
 	pim_share_assign(route, sender);
