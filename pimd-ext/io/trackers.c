@@ -83,9 +83,10 @@ static size_t read_hops(const struct tracker *tracker,
 
 	for (size_t i = 0; i < count; i++)
 		hops[i] = (struct pim_next_hop){
-			route->hops[i].ifindex,
-			route->hops[i].gateway,
-			subnet_length(tracker, &route->hops[i]),
+			.gateway = route->hops[i].gateway,
+			.ifindex = route->hops[i].ifindex,
+			.subnet_length = subnet_length(tracker,
+						       &route->hops[i]),
 		};
 	return count;
 }

@@ -52,9 +52,9 @@ struct pim_leftover {
 };
 
 struct pim_next_hop {
-	int ifindex;
 	/* ADDR_ANY if the route names only the interface. */
 	struct addr gateway;
+	int ifindex;
 	/* Of the interface's subnet that has the gateway or address; else 0. */
 	uint8_t subnet_length;
 };
